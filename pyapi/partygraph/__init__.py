@@ -1,0 +1,52 @@
+"""Users, nested groups and access rights inside your own PostgreSQL database."""
+
+from partygraph.api import Acs, AsyncAcs
+from partygraph.errors import (
+    BrokenReference,
+    ConcurrentChange,
+    Cycle,
+    Duplicate,
+    Error,
+    IllegalState,
+    InUse,
+    InvalidValue,
+    LastModerator,
+    LimitExceeded,
+    LoginRefused,
+    NotAllowed,
+    NotFound,
+    Overlap,
+    ReplicaBehind,
+    RequirementNotMet,
+    StaleEdit,
+    Unchangeable,
+    WrongType,
+    translate_errors,
+)
+from partygraph.statement import DEFAULT
+
+__all__ = [
+    "DEFAULT",
+    "Acs",
+    "AsyncAcs",
+    "BrokenReference",
+    "ConcurrentChange",
+    "Cycle",
+    "Duplicate",
+    "Error",
+    "IllegalState",
+    "InUse",
+    "InvalidValue",
+    "LastModerator",
+    "LimitExceeded",
+    "LoginRefused",
+    "NotAllowed",
+    "NotFound",
+    "Overlap",
+    "ReplicaBehind",
+    "RequirementNotMet",
+    "StaleEdit",
+    "Unchangeable",
+    "WrongType",
+    "translate_errors",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from partygraph.cli import main
+
+sys.exit(main())

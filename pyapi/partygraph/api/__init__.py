@@ -1,0 +1,97 @@
+"""The SQL packages as Python objects. Each module declares one group of functions."""
+
+from functools import cached_property
+from typing import Any
+
+from psycopg import AsyncConnection, Connection
+
+from partygraph.api.audit import Audit
+from partygraph.api.directory import Directory
+from partygraph.api.group import Groups
+from partygraph.api.group_types import GroupTypes
+from partygraph.api.item import Items
+from partygraph.api.joining import Joining
+from partygraph.api.login import Login
+from partygraph.api.person import Persons
+from partygraph.api.profile import Profiles
+from partygraph.api.project import Projects
+from partygraph.api.relations import Compositions, Memberships
+from partygraph.api.role import Roles
+from partygraph.api.row_security import RowSecurity
+from partygraph.api.rule_groups import RuleGroups
+from partygraph.api.status import Statuses
+from partygraph.api.user import Users
+from partygraph.declare import C
+
+
+class UserPackage(Users[C], Login[C], Profiles[C]):
+    """The schema acs_user."""
+
+
+class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
+    """The schema acs_group."""
+
+
+class BaseAcs(Directory[C], RowSecurity[C], Audit[C]):
+    """The schema acs, with the other schemas as attributes."""
+
+    @cached_property
+    def person(self) -> Persons[C]:
+        return Persons(self.connection)
+
+    @cached_property
+    def user(self) -> UserPackage[C]:
+        return UserPackage(self.connection)
+
+    @cached_property
+    def group(self) -> GroupPackage[C]:
+        return GroupPackage(self.connection)
+
+    @cached_property
+    def membership(self) -> Memberships[C]:
+        return Memberships(self.connection)
+
+    @cached_property
+    def composition(self) -> Compositions[C]:
+        return Compositions(self.connection)
+
+    @cached_property
+    def item(self) -> Items[C]:
+        return Items(self.connection)
+
+    @cached_property
+    def project(self) -> Projects[C]:
+        return Projects(self.connection)
+
+    @cached_property
+    def role(self) -> Roles[C]:
+        return Roles(self.connection)
+
+    @cached_property
+    def status(self) -> Statuses[C]:
+        return Statuses(self.connection)
+
+
+class Acs(BaseAcs[Connection[Any]]):
+    """partygraph on your psycopg connection, inside your transaction. It never commits."""
+
+    def __init__(self, connection: Connection[Any]) -> None:
+        _require(connection, Connection, "AsyncAcs takes an AsyncConnection")
+        super().__init__(connection)
+
+
+class AsyncAcs(BaseAcs[AsyncConnection[Any]]):
+    """The same methods as Acs, to be awaited, on a psycopg AsyncConnection."""
+
+    def __init__(self, connection: AsyncConnection[Any]) -> None:
+        _require(connection, AsyncConnection, "Acs takes a blocking Connection")
+        super().__init__(connection)
+
+
+def _require(connection: object, expected: type, twin: str) -> None:
+    if not isinstance(connection, expected):
+        raise TypeError(
+            f"expected a psycopg.{expected.__name__}, not {type(connection).__name__} ({twin}; "
+            "from Django pass connection.connection, and from SQLAlchemy "
+            "connection.connection.driver_connection)"
+        )

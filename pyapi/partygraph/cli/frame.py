@@ -1,0 +1,109 @@
+"""What a command module needs: a place to register, a connection, and look-ups."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+import psycopg
+
+from partygraph.api import Acs
+from partygraph.errors import translate_errors
+
+Args: TypeAlias = argparse.Namespace
+
+
+class CommandError(Exception):
+    """Ends the command with this message and exit status 2."""
+
+    def __init__(self, message: str, *, hint: str | None = None) -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+def add_shared_options(parser: argparse.ArgumentParser) -> None:
+    # SUPPRESS keeps a command's parser from overwriting what was given before the command.
+    parser.add_argument(
+        "--dsn",
+        default=argparse.SUPPRESS,
+        help="the database (default: PARTYGRAPH_DSN, DATABASE_URL, libpq's variables, "
+        "else the embedded server)",
+    )
+    parser.add_argument(
+        "--json", action="store_true", default=argparse.SUPPRESS, help="print JSON, for programs"
+    )
+
+
+class Commands:
+    """The commands of `partygraph`, or of one of its command groups."""
+
+    def __init__(self, parser: argparse.ArgumentParser) -> None:
+        self._subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(
+        self, name: str, run: Callable[[Args], int | None], summary: str
+    ) -> argparse.ArgumentParser:
+        """Add a command and return its parser. `run` returns the exit status; None is 0."""
+        parser = self._parser(name, summary)
+        parser.set_defaults(run=run)
+        return parser
+
+    def group(self, name: str, summary: str) -> "Commands":
+        """Add a command that has commands of its own, as in `partygraph user add`."""
+        return Commands(self._parser(name, summary))
+
+    def _parser(self, name: str, summary: str) -> argparse.ArgumentParser:
+        parser = self._subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        add_shared_options(parser)
+        return parser
+
+
+@contextmanager
+def connect(args: Args, *, autocommit: bool = False) -> Iterator[psycopg.Connection[Any]]:
+    """A connection to a database that has partygraph. It commits if the block succeeds."""
+    from partygraph.database import resolve
+
+    with (
+        resolve(args.dsn) as conninfo,
+        translate_errors(),
+        psycopg.connect(conninfo, autocommit=True, client_encoding="utf8") as connection,
+    ):
+        if connection.execute("select to_regnamespace('acs_private')").fetchone() == (None,):
+            raise CommandError(
+                f'partygraph is not installed in the database "{connection.info.dbname}"',
+                hint="Run: partygraph install",
+            )
+        connection.autocommit = autocommit
+        yield connection
+
+
+@contextmanager
+def open_acs(args: Args) -> Iterator[Acs]:
+    """The wrapper on `connect(args)`: one transaction, committed if the block succeeds."""
+    with connect(args) as connection:
+        yield Acs(connection)
+
+
+def find_group(acs: Acs, group_key: str) -> int:
+    """The id of the group with this key."""
+    group_id = _scalar(acs, "select acs_group.id(%s)", group_key)
+    if group_id is None:
+        raise CommandError(
+            f'no group has the key "{group_key}"', hint="partygraph tree shows the keys."
+        )
+    return group_id
+
+
+def find_user(acs: Acs, email: str) -> int:
+    """The id of the user with this e-mail address."""
+    user_id = _scalar(acs, "select acs_user.id(%s)", email)
+    if user_id is None:
+        raise CommandError(f'no user has the e-mail address "{email}"')
+    return user_id
+
+
+def _scalar(acs: Acs, statement: str, value: str) -> int | None:
+    found: int | None = acs.connection.execute(statement, [value]).fetchall()[0][0]
+    return found
