@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import functools
-from collections.abc import Callable, Coroutine, Generator
+from collections.abc import Awaitable, Callable, Coroutine, Generator
 from typing import (
     Any,
     ClassVar,
@@ -36,7 +36,7 @@ __all__ = [
     "wait",
 ]
 
-C = TypeVar("C", bound=Connection[Any] | AsyncConnection[Any])
+C = TypeVar("C", Connection[Any], AsyncConnection[Any])
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -53,10 +53,6 @@ class Package(Generic[C]):
         self.connection = connection
 
 
-class Pending(Generic[R]):
-    """To the type checker, the outcome of a call inside a @procedure: pass it to `wait`."""
-
-
 class _Method(Generic[P, R]):
     def __init__(self, declaration: Callable[..., Any]) -> None:
         self.declaration = declaration
@@ -71,8 +67,6 @@ class _Method(Generic[P, R]):
     def __get__(
         self, package: Package[AsyncConnection[Any]], owner: type, /
     ) -> Callable[P, Coroutine[Any, Any, R]]: ...
-    @overload
-    def __get__(self, package: Package[Any], owner: type, /) -> Callable[P, Pending[R]]: ...
     def __get__(self, package: Package[Any] | None, owner: type, /) -> Any:
         return self if package is None else self._bind(package)
 
@@ -160,7 +154,7 @@ class _Work(functools.partial[Any]):
     """CPU work that must not block an event loop."""
 
 
-def wait(call: Pending[R]) -> Steps[R]:
+def wait(call: Awaitable[R] | R) -> Steps[R]:
     """Inside a @procedure, the result of a call of another method."""
     result: R = yield call
     return result
