@@ -50,7 +50,7 @@ class Package(Generic[C]):
     sql_schema: ClassVar[str]
 
     def __init__(self, connection: C) -> None:
-        self.connection = connection
+        self.connection: C = connection
 
 
 class _Method(Generic[P, R]):
@@ -154,10 +154,13 @@ class _Work(functools.partial[Any]):
     """CPU work that must not block an event loop."""
 
 
-def wait(call: Awaitable[R] | R) -> Steps[R]:
+@overload
+def wait(call: Awaitable[R]) -> Steps[R]: ...
+@overload
+def wait(call: R) -> Steps[R]: ...
+def wait(call: Any) -> Steps[Any]:
     """Inside a @procedure, the result of a call of another method."""
-    result: R = yield call
-    return result
+    return (yield call)
 
 
 def in_thread(function: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> Steps[R]:
