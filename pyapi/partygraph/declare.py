@@ -66,7 +66,7 @@ class _Method(Generic[P, R]):
     @overload
     def __get__(
         self, package: Package[AsyncConnection[Any]], owner: type, /
-    ) -> Callable[P, Coroutine[Any, Any, R]]: ...
+    ) -> Callable[P, Coroutine[object, object, R]]: ...
     def __get__(self, package: Package[Any] | None, owner: type, /) -> Any:
         return self if package is None else self._bind(package)
 

@@ -1,7 +1,10 @@
 """The SQL packages as Python objects. Each module declares one group of functions."""
 
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self, TypeVar
 
 from psycopg import AsyncConnection, Connection
 
@@ -22,6 +25,9 @@ from partygraph.api.rule_groups import RuleGroups
 from partygraph.api.status import Statuses
 from partygraph.api.user import Users
 from partygraph.declare import C
+from partygraph.retry import ATTEMPTS, Attempts, refuse_failed
+
+R = TypeVar("R")
 
 
 class UserPackage(Users[C], Login[C], Profiles[C]):
@@ -73,11 +79,21 @@ class BaseAcs(Directory[C], RowSecurity[C], Audit[C]):
 
 
 class Acs(BaseAcs[Connection[Any]]):
-    """partygraph on your psycopg connection, inside your transaction. It never commits."""
+    """partygraph on your psycopg connection, inside your transaction."""
 
     def __init__(self, connection: Connection[Any]) -> None:
         _require(connection, Connection, "AsyncAcs takes an AsyncConnection")
         super().__init__(connection)
+
+    def retry(self, work: Callable[[Self], R], *, attempts: int = ATTEMPTS) -> R:
+        """Run `work(acs)` as a transaction and commit it; run it again if it loses a race."""
+        tries = Attempts(self.connection, attempts)
+        while True:
+            with tries.attempt(), self.connection.transaction():
+                result = work(self)
+                refuse_failed(self.connection)
+                return result
+            time.sleep(tries.pause())
 
 
 class AsyncAcs(BaseAcs[AsyncConnection[Any]]):
@@ -86,6 +102,17 @@ class AsyncAcs(BaseAcs[AsyncConnection[Any]]):
     def __init__(self, connection: AsyncConnection[Any]) -> None:
         _require(connection, AsyncConnection, "Acs takes a blocking Connection")
         super().__init__(connection)
+
+    async def retry(self, work: Callable[[Self], Awaitable[R]], *, attempts: int = ATTEMPTS) -> R:
+        """Await `work(acs)` as a transaction and commit it; run it again if it loses a race."""
+        tries = Attempts(self.connection, attempts)
+        while True:
+            with tries.attempt():
+                async with self.connection.transaction():
+                    result = await work(self)
+                    refuse_failed(self.connection)
+                    return result
+            await asyncio.sleep(tries.pause())
 
 
 def _require(connection: object, expected: type, twin: str) -> None:
