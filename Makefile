@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test demo generate lint
+.PHONY: test demo generate lint release
 
 test: .venv
 	$(BIN)/pytest -q -n auto $(ARGS)
@@ -11,6 +11,10 @@ demo: .venv
 
 generate: .venv
 	$(BIN)/python scripts/build_migration.py
+	$(BIN)/python scripts/build_reference.py
+
+release: generate
+	$(BIN)/python scripts/release.py
 
 lint: .venv
 	$(BIN)/ruff check .

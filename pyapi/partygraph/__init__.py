@@ -23,6 +23,7 @@ from partygraph.errors import (
     WrongType,
     translate_errors,
 )
+from partygraph.installer import InstallError, install, install_sql
 from partygraph.statement import DEFAULT
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "Error",
     "IllegalState",
     "InUse",
+    "InstallError",
     "InvalidValue",
     "LastModerator",
     "LimitExceeded",
@@ -48,5 +50,7 @@ __all__ = [
     "StaleEdit",
     "Unchangeable",
     "WrongType",
+    "install",
+    "install_sql",
     "translate_errors",
 ]

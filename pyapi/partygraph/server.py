@@ -15,6 +15,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -35,14 +36,14 @@ _START_SECONDS = 120
 # Becomes the server, after leaving behind a watcher of standard input. A line there dismisses
 # the watcher. The end of the input means that every process that wanted the server has died.
 _WATCHED = """
-scratch=$1 data=$2; shift 2
+scratch=$1; shift
 exec 9<&0 </dev/null
 ( (
     read -r _ <&9 && exit
     exec 9<&-
     kill -TERM $$; kill -INT $$
     n=0
-    while [ -e "$data/postmaster.pid" ] && [ $((n += 1)) -lt 600 ]; do sleep 0.1; done
+    while [ -e "$scratch"/.s.PGSQL.*.lock ] && [ $((n += 1)) -lt 3000 ]; do sleep 0.02; done
     rm -rf "$scratch"
 ) >/dev/null 2>&1 & )
 exec "$@" 9<&-
@@ -119,9 +120,12 @@ class Server:
             if _closed_to_nobody(self.bin / "postgres"):
                 self._server_bin = _copy_programs(self.bin, self.socket_folder / "programs")
             self.data.mkdir(mode=0o700, parents=True, exist_ok=True)
-            _hand_over(self.data)
+            if not any(self.data.iterdir()):
+                _hand_over(self.data)
+            elif (owner := self.data.stat().st_uid) != (os.geteuid() or NOBODY):
+                raise ServerError(f"{self.data} was made by another system user (id {owner})")
             self._data_fd = os.open(self.data, os.O_RDONLY)
-        except OSError:
+        except BaseException:
             shutil.rmtree(self.socket_folder)
             raise
         # An open descriptor reaches a folder under root's home without opening that home up.
@@ -193,7 +197,7 @@ class Server:
             "port": PORT,
             "unix_socket_directories": self.socket_folder,
         }
-        command = ["/bin/sh", "-c", _WATCHED, "sh", str(self.socket_folder), self._data_argument]
+        command = ["/bin/sh", "-c", _WATCHED, "sh", str(self.socket_folder)]
         command += [str(self._server_bin / "postgres"), "-D", self._data_argument]
         command += [f"--{name}={value}" for name, value in settings.items()]
         with contextlib.ExitStack() as stack:
@@ -235,6 +239,9 @@ class Server:
 
     def detach(self) -> None:
         """Let go of a server that was started with a lifeline, and leave it running."""
+        if self._process is not None:
+            threading.Thread(target=self._process.wait, daemon=True).start()
+            self._process = None
         if self._data_fd >= 0:
             os.close(self._data_fd)
             self._data_fd = -1

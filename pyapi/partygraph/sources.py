@@ -5,7 +5,7 @@ from pathlib import Path
 _PATTERNS = ("tables/*.sql", "functions/**/*.sql", "views/*.sql", "triggers/*.sql")
 
 # Function bodies are checked when first called, so files need no order among themselves.
-_PROLOGUE = """\
+PROLOGUE = """\
 set local check_function_bodies = off;
 set local search_path = pg_catalog, pg_temp;
 set local standard_conforming_strings = on;
@@ -29,7 +29,7 @@ def source_files(root: Path) -> list[Path]:
 
 def framed(body: str) -> str:
     """Statements as a migration runs them: settings first, privileges last."""
-    return f"{_PROLOGUE}\n{body.strip()}\n\n{_EPILOGUE}"
+    return f"{PROLOGUE}\n{body.strip()}\n\n{_EPILOGUE}"
 
 
 def schema_sql(root: Path | None = None) -> str:
@@ -40,5 +40,5 @@ def schema_sql(root: Path | None = None) -> str:
         for path in source_files(root)
     )
     if "function acs_private.apply_privileges" not in body:
-        return f"{_PROLOGUE}\n{body}\n"
+        return f"{PROLOGUE}\n{body}\n"
     return framed(body)

@@ -8,7 +8,7 @@ from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
 from pytest_postgresql.janitor import DatabaseJanitor
 
-from partygraph import sources
+from partygraph import ledger, sources
 from partygraph.server import OWNER, PORT, SUPERUSER, Server, socket_dsn
 
 FAST = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
@@ -44,7 +44,12 @@ def load_schema(dsn, root=None):
 def load_template(host, dbname, **_):
     """The loader that pytest-postgresql calls once for the template database."""
     give_to_owner(socket_dsn(host, "postgres", SUPERUSER), dbname)
-    load_schema(socket_dsn(host, dbname, OWNER))
+    dsn = socket_dsn(host, dbname, OWNER)
+    load_schema(dsn)
+    with psycopg.connect(dsn) as conn:  # So that `install` and `check` find nothing pending.
+        conn.execute(ledger.TABLES_SQL)
+        for migration in ledger.read_migrations():
+            conn.execute(migration.record_sql())
 
 
 def give_to_owner(superuser_dsn, dbname):
