@@ -1,6 +1,6 @@
 -- These come before the tables because check constraints call them.
 
-create view acs.error_codes (sqlstate, kind, meaning) as
+create or replace view acs.error_codes (sqlstate, kind, meaning) as
 values
     ('P0002', 'not_found', 'A change names an id, key or name that does not exist.'),
     ('22023', 'invalid_value', 'An argument cannot be used.'),

@@ -1,0 +1,101 @@
+create or replace function acs_private.equip(role_name text, level text)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_all constant text[] := '{policy,read,write}';
+    v_levels constant text[] := v_all[:array_position(v_all, level)];
+    v_statement text;
+begin
+    for v_statement in
+        select format('grant %s on %s %s to %I', p.privilege, p.object_kind,
+                      string_agg(p.object_name, ', '), role_name)
+        from acs_private.privileges p where p.level = any (v_levels)
+        group by p.privilege, p.object_kind
+        union
+        select format('grant usage on schema %I to %I', p.schema_name, role_name)
+        from acs_private.privileges p
+        where p.level = any (v_levels) and p.schema_name <> 'acs_private'
+        union
+        select format('grant usage on domain acs_private.%I to %I', 'level_' || level, role_name)
+    loop
+        execute v_statement;
+    end loop;
+end;
+$$;
+
+create or replace function acs_private.strip(grantee text)
+returns void
+language plpgsql volatile
+as $$
+declare
+    v_schemas constant text := (select string_agg(s.schema_name, ', ') from acs_private.schemas s);
+    v_what text;
+begin
+    foreach v_what in array array[
+        'all functions in schema ' || v_schemas,
+        'all tables in schema ' || v_schemas,
+        'all sequences in schema ' || v_schemas,
+        'schema ' || v_schemas,
+        'domain acs_private.level_policy, acs_private.level_read, acs_private.level_write'
+    ] loop
+        execute format('revoke all on %s from %I', v_what, grantee);
+    end loop;
+end;
+$$;
+
+create or replace function acs_private.apply_privileges()
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.strip('public');
+    perform acs_private.equip(r.rolname, substr(t.typname, length('level_') + 1))
+    from pg_type t, aclexplode(t.typacl) a, pg_roles r
+    where t.typnamespace = 'acs_private'::regnamespace and starts_with(t.typname, 'level_')
+      and r.oid = a.grantee and a.grantee <> t.typowner;
+end;
+$$;
+
+comment on function acs_private.apply_privileges is
+'The last step of every migration: nothing for PUBLIC, and new objects for the equipped roles.';
+
+create or replace function acs.revoke_access(role_name text)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_role oid := (select r.oid from pg_roles r where r.rolname = role_name);
+begin
+    if v_role is null then
+        perform acs_private.not_found('database role', quote_ident(role_name));
+    elsif v_role = (select n.nspowner from pg_namespace n where n.nspname = 'acs') then
+        perform acs_private.fail('22023', format('role %I owns partygraph', role_name),
+                                 'The owner has every privilege; name the application''s role.');
+    end if;
+    perform acs_private.strip(role_name);
+end;
+$$;
+
+comment on function acs.revoke_access is
+'Takes from a database role every privilege on partygraph''s objects.';
+
+create or replace function acs.grant_access(role_name text, level text)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.require_value('level', level),
+            acs_private.check_choice(level, 'level', 'policy', 'read', 'write');
+    perform acs.revoke_access(role_name);
+    perform acs_private.equip(role_name, level);
+end;
+$$;
+
+comment on function acs.grant_access is
+'Gives an existing database role exactly one level, in place of what it had: policy (what row
+security needs, about the current user), read, or write. Upgrades keep the role equipped.';

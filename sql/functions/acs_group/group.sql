@@ -1,0 +1,141 @@
+create or replace function acs_group.new(
+    group_name text,
+    group_key text default null,
+    parent_id bigint default null,
+    join_policy text default null,
+    group_id bigint default null,
+    object_type text default 'group',
+    email text default null,
+    url text default null,
+    creation_date timestamptz default null,
+    creation_user bigint default null,
+    creation_ip inet default null
+)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_type acs.group_types;
+begin
+    perform acs_private.require_value('group name', group_name);
+    select t.* into v_type from acs.group_types t
+    where t.group_type = coalesce(object_type, 'group');
+    if not found then
+        perform acs_private.not_found('group type', quote_literal(object_type));
+    end if;
+
+    group_id := coalesce(group_id, nextval('acs.id_seq'));
+    if not acs_private.new_party(group_id, true, v_type.group_type, email, url,
+                                 creation_date, creation_user, creation_ip) then
+        if not exists (select from acs.groups g
+                       where g.group_id = group_id and g.group_name = group_name
+                         and g.group_key is not distinct from group_key) then
+            perform acs_private.id_taken(group_id);
+        end if;
+        return group_id;
+    end if;
+
+    insert into acs.groups (group_id, group_name, group_key, group_type, join_policy)
+    values (group_id, group_name, group_key, v_type.group_type,
+            coalesce(join_policy, v_type.default_join_policy))
+    on conflict on constraint groups_group_key_un do nothing;
+    if not found then
+        perform acs_private.group_key_taken(group_key);
+    end if;
+
+    if parent_id is not null then
+        perform composition_rel.new(parent_id, group_id,
+                                    creation_user => creation_user, creation_ip => creation_ip);
+        perform acs_group.add_constraint(group_id, parent_id);
+    end if;
+    return group_id;
+end;
+$$;
+
+comment on function acs_group.new is
+'Creates a group of type object_type, and returns its id. parent_id puts it inside that group and
+admits only those who already belong to the parent; to nest without that rule, use add_component.';
+
+create or replace function acs_private.group_key_taken(group_key text)
+returns void
+language plpgsql volatile
+as $$
+begin
+    raise unique_violation using
+        message = format('the group key %L is taken', group_key),
+        hint = 'Choose another key, or find that group with acs_group.id.';
+end;
+$$;
+
+create or replace function acs_group.update(
+    group_id bigint,
+    group_name text default null,
+    group_key text default null,
+    join_policy text default null,
+    email text default null,
+    url text default null
+)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    if acs_group.id(group_key) <> group_id then
+        perform acs_private.group_key_taken(group_key);
+    end if;
+    perform acs_private.update_party(group_id, email, url);
+    update acs.groups g
+    set group_name = coalesce(group_name, g.group_name),
+        group_key = nullif(coalesce(group_key, g.group_key), ''),
+        join_policy = coalesce(join_policy, g.join_policy)
+    where g.group_id = group_id;
+    if not found then
+        perform acs_private.not_found('group', group_id::text);
+    end if;
+end;
+$$;
+
+comment on function acs_group.update is
+'Changes the fields given. The empty string clears group_key, email or url.';
+
+create or replace function acs_group.delete(group_id bigint)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.delete_party('group', group_id);
+end;
+$$;
+
+comment on function acs_group.delete is
+'Deletes a group and its relations. Its members and components stay.';
+
+create or replace function acs_group.name(group_id bigint)
+returns text
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return (select g.group_name from acs.groups g where g.group_id = group_id);
+end;
+$$;
+
+comment on function acs_group.name is 'The name of a group; null for an unknown id.';
+
+create or replace function acs_group.id(group_key text)
+returns bigint
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return (select g.group_id from acs.groups g where g.group_key = group_key);
+end;
+$$;
+
+comment on function acs_group.id is 'The group with exactly this key; or null.';

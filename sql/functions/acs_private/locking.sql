@@ -1,0 +1,108 @@
+-- A guard stands for a fact that index rows are derived from:
+--
+--   ancestors    the groups around a group. Held to add a member or component to it; seized for
+--                every group at or below an edge or constraint that changes.
+--   descendants  the groups inside a group. Held by an edge change that alters them; seized to
+--                store something for each of them.
+--
+-- Holders do not wait for each other. At READ COMMITTED the row lock is enough, since the next
+-- statement sees what the other side did. An older snapshot would not, so it must fail with 40001:
+-- a holder fails on the version that a seizer wrote, and a seizer fails when the foreign key
+-- cascades its new version to a note that its snapshot cannot see.
+
+create or replace function acs_private.hold(kind text, ids bigint[])
+returns void
+language plpgsql volatile
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_note record;
+begin
+    for v_note in
+        insert into acs_private.guard_notes as n (kind, id, version)
+        select g.kind, g.id, g.version from acs_private.guards g
+        where g.kind = kind and g.id = any (ids)
+        order by g.id for share
+        returning n.id, n.note_id
+    loop
+        -- A snapshot that misses an older note misses this one too, so now and then sweep.
+        continue when hashint8(v_note.note_id) % 16 <> 0 or cardinality(ids) > 100;
+        begin
+            delete from acs_private.guard_notes n
+            where n.ctid = any (array(
+                select o.ctid from acs_private.guard_notes o
+                where o.kind = kind and o.id = v_note.id and o.note_id < v_note.note_id
+                for update skip locked));
+        exception when serialization_failure then
+            null;  -- Another holder has swept.
+        end;
+    end loop;
+end;
+$$;
+
+comment on function acs_private.hold is
+'Shared: keeps the guarded facts as they are until commit. Read them in a later statement.';
+
+create or replace function acs_private.seize(kind text, ids bigint[])
+returns void
+language plpgsql volatile
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    perform from acs_private.guards g
+    where g.kind = kind and g.id = any (ids) order by g.id for update;
+    delete from acs_private.guard_notes n where n.kind = kind and n.id = any (ids);
+    update acs_private.guards g set version = g.version + 1
+    where g.kind = kind and g.id = any (ids);
+end;
+$$;
+
+comment on function acs_private.seize is
+'Exclusive: later statements see all that earlier holders and seizers did, or this raises 40001.';
+
+create or replace function acs_private.seize_below(group_ids bigint[])
+returns bigint[]
+language plpgsql volatile
+as $$
+declare
+    v_seized bigint[] := '{}';
+    v_more bigint[];
+begin
+    -- While this waits for a guard, its holder may hang more groups below.
+    loop
+        v_more := array(
+            with recursive walk (id) as (
+                select unnest(group_ids)
+                union
+                select r.component_id
+                from walk w, lateral (select r.component_id from acs.composition_rels r
+                                      where r.group_id = w.id offset 0) r
+            )
+            select w.id from walk w except select unnest(v_seized));
+        exit when cardinality(v_more) = 0;
+        perform acs_private.seize('ancestors', v_more);
+        v_seized := v_seized || v_more;
+    end loop;
+    return v_seized;
+end;
+$$;
+
+comment on function acs_private.seize_below is
+'Seizes the ancestors of these groups and of all inside them, and returns their ids.';
+
+create or replace function acs_private.lock_parties(party_ids bigint[])
+returns void
+language plpgsql volatile
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    insert into acs_private.party_locks as l (party_id)
+    select p.party_id from acs.parties p where p.party_id = any (party_ids) order by p.party_id
+    on conflict on constraint party_locks_pk do update set version = l.version + 1;
+end;
+$$;
+
+comment on function acs_private.lock_parties is
+'Exclusive: one transaction at a time derives anything from several facts about one party.';

@@ -1,0 +1,41 @@
+create or replace function acs_private.rel_type_refusal(rel_type text, root text)
+returns acs_private.refusal
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    if rel_type = root
+       or exists (select from acs.rel_types t where t.rel_type = rel_type and t.lineage[1] = root)
+    then
+        return null;
+    end if;
+    return ('P0002'::text, format('%L is not a type of %s', rel_type, root),
+            'The types are listed in acs.rel_types.'::text);
+end;
+$$;
+
+create or replace function acs_private.require_rel_type(rel_type text, root text)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    if rel_type is distinct from root then
+        -- As a foreign key would, keep the type from being deleted before this commits.
+        perform from acs.rel_types t where t.rel_type = rel_type for key share;
+        perform acs_private.raise(acs_private.rel_type_refusal(rel_type, root));
+    end if;
+end;
+$$;
+
+create or replace function acs_private.pair_refusal(one bigint, two bigint, rel_type text)
+returns acs_private.refusal
+language plpgsql stable
+as $$
+begin
+    return ('23505'::text,
+            format('%s already has a %s with %s',
+                   acs_private.label(one), rel_type, acs_private.label(two)),
+            'acs_group.add_member and acs_group.add_component can be repeated.'::text);
+end;
+$$;

@@ -1,0 +1,50 @@
+-- Predicates for check constraints. Each is true, or raises an error that names the value.
+
+create or replace function acs_private.check_name(value text, what text)
+returns boolean
+language plpgsql immutable
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if length(value) > 1000 then
+        raise program_limit_exceeded using
+            message = format('the %s has %s characters', what, length(value)),
+            hint = 'The limit is 1,000 characters.';
+    elsif value ~ '^\s*$' then
+        raise check_violation using
+            message = format('the %s is empty', what),
+            hint = 'Give at least one character that is not a space.';
+    end if;
+    return true;
+end;
+$$;
+
+create or replace function acs_private.check_choice(value text, what text, variadic choices text[])
+returns boolean
+language plpgsql immutable
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if value <> all (choices) then
+        raise check_violation using
+            message = format('%L is not a valid %s', value, what),
+            hint = format('Use one of: %s.', array_to_string(choices, ', '));
+    end if;
+    return true;
+end;
+$$;
+
+create or replace function acs_private.check_period(valid_from timestamptz, valid_until timestamptz)
+returns boolean
+language plpgsql stable
+as $$
+begin
+    if coalesce(valid_from, '-infinity') >= coalesce(valid_until, 'infinity') then
+        raise check_violation using
+            message = pg_catalog.format('the period from %s until %s is empty',
+                                        valid_from, valid_until),
+            hint = 'valid_until must be later than valid_from; null means unbounded.';
+    end if;
+    return true;
+end;
+$$;

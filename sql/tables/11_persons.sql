@@ -1,0 +1,13 @@
+create table acs.persons (
+    person_id bigint not null,
+    first_names text not null,
+    last_name text not null,
+    constraint persons_pk primary key (person_id),
+    constraint persons_party_fk foreign key (person_id) references acs.parties on delete cascade,
+    constraint persons_first_names_ck check (
+        first_names = '' or acs_private.check_name(first_names, 'first name')),
+    constraint persons_last_name_ck check (acs_private.check_name(last_name, 'last name'))
+);
+
+comment on table acs.persons is 'People, with or without an account.';
+comment on column acs.persons.first_names is 'Empty for someone who has one name only.';

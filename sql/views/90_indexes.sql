@@ -1,0 +1,10 @@
+create or replace view acs_private.indexes (step, stored, expected) as
+values
+    (10, 'acs_private.group_guards', 'acs_private.expected_group_guards'),
+    (20, 'acs_private.group_closure', 'acs_private.expected_group_closure'),
+    (30, 'acs.group_component_index', 'acs_private.component_rows'),
+    (50, 'acs.group_member_index', 'acs_private.expected_group_member_index');
+
+comment on view acs_private.indexes is
+'Everything that triggers keep, beside a view with the same columns that recomputes it. A view may
+read what is stored at an earlier step.';

@@ -1,0 +1,64 @@
+-- By default a public function that changes nothing, and every public table and view, is for the
+-- read level; a public volatile function is for write; anything private is for the owner alone.
+create or replace view acs_private.privilege_rules (object_name, privilege, level) as
+values
+    -- Run with the writer's own rights, by defaults and check constraints.
+    ('acs.id_seq', 'usage', 'write'),
+    ('acs_private.check_choice', 'execute', 'write'),
+    ('acs_private.check_name', 'execute', 'write'),
+    ('acs_private.check_period', 'execute', 'write'),
+    ('acs_private.fail', 'execute', 'write'),
+
+    -- Parties and groups.
+    ('acs.parties', 'insert, update, delete', 'write'),
+    ('acs.persons', 'insert, update, delete', 'write'),
+    ('acs.groups', 'insert, update, delete', 'write'),
+    ('acs.membership_rels', 'insert, update, delete', 'write'),
+    ('acs.composition_rels', 'insert, update, delete', 'write'),
+    ('acs.group_constraints', 'insert, delete', 'write'),
+
+    -- Accounts.
+    ('acs.users', 'insert, update, delete', 'write'),
+    ('acs.user_preferences', 'update', 'write'),
+
+    -- Items.
+
+    -- Projects and row security.
+
+    -- Production.
+
+    -- Administration.
+    ('acs.grant_access', 'execute', 'owner'),
+    ('acs.revoke_access', 'execute', 'owner'),
+    ('acs.rebuild_indexes', 'execute', 'owner');
+
+create or replace view acs_private.schemas (schema_name) as
+values ('acs'), ('acs_private'), ('person'), ('acs_user'), ('acs_group'), ('membership_rel'),
+       ('composition_rel'), ('acs_item'), ('acs_project'), ('acs_role'), ('acs_status');
+
+create or replace view acs_private.privileges as
+with objects (object_kind, schema_name, object_name, privilege, level) as (
+    select 'function', s.schema_name, s.schema_name || '.' || p.proname, 'execute',
+           case when p.provolatile = 'v' then 'write' else 'read' end
+    from acs_private.schemas s
+    join pg_catalog.pg_proc p on p.pronamespace = to_regnamespace(s.schema_name)
+    union all
+    select case when c.relkind = 'S' then 'sequence' else 'table' end,
+           s.schema_name, s.schema_name || '.' || c.relname, 'select',
+           case when c.relkind = 'S' then 'owner' else 'read' end
+    from acs_private.schemas s
+    join pg_catalog.pg_class c on c.relnamespace = to_regnamespace(s.schema_name)
+    where c.relkind in ('r', 'p', 'v', 'S')
+)
+select o.object_kind, o.schema_name, o.object_name, r.privilege, r.level
+from objects o
+join acs_private.privilege_rules r on r.object_name = o.object_name
+union all
+select o.object_kind, o.schema_name, o.object_name, o.privilege,
+       case when o.schema_name = 'acs_private' then 'owner' else o.level end
+from objects o
+where not exists (select from acs_private.privilege_rules r
+                  where r.object_name = o.object_name and r.privilege = o.privilege);
+
+comment on view acs_private.privileges is
+'The lowest level (policy, read, write or owner) that holds each privilege on each of our objects.';
