@@ -24,6 +24,7 @@ from partygraph.errors import (
     translate_errors,
 )
 from partygraph.installer import InstallError, install, install_sql
+from partygraph.paging import walk, walk_async
 from partygraph.statement import DEFAULT
 
 __all__ = [
@@ -53,4 +54,6 @@ __all__ = [
     "install",
     "install_sql",
     "translate_errors",
+    "walk",
+    "walk_async",
 ]
