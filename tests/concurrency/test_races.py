@@ -147,7 +147,9 @@ def test_a_form_submitted_twice_at_once_creates_one_group(race, acs, conn):
         assert acs.group.new("Staff", group_key="staff", group_id=group) == group
 
     assert race(submit, submit, IsolationLevel.READ_COMMITTED) is None
-    assert conn.execute("select count(*) from acs.groups where group_key = 'staff'").fetchone()[0]
+    assert conn.execute(
+        "select group_id from acs.groups where group_name = 'Staff'"
+    ).fetchall() == [(group,)]
 
 
 def test_a_writer_whose_snapshot_shows_damage_cannot_build_on_it(race, acs, conn):

@@ -12,7 +12,8 @@ def build(acs, text):
     """Create what the text describes, and return the ids by name.
 
     `T>L` puts group L inside T, `L:joe` makes joe a member of L, and `L?T` requires L's members to
-    belong to T. A bare name only creates. Users start with a small letter; a group's key is its name.
+    belong to T. A bare name only creates. A name in small letters is a user; a group has its name
+    as its key.
     """
     ids = {}
     verbs = {">": acs.group.add_component, ":": acs.group.add_member, "?": acs.group.add_constraint}
