@@ -2,6 +2,7 @@ create or replace view acs_private.indexes (step, stored, expected) as
 values
     (10, 'acs_private.group_guards', 'acs_private.expected_group_guards'),
     (20, 'acs_private.group_closure', 'acs_private.expected_group_closure'),
+    (25, 'acs_private.project_access', 'acs_private.expected_project_access'),
     (30, 'acs.group_component_index', 'acs_private.component_rows'),
     (50, 'acs.group_member_index', 'acs_private.expected_group_member_index');
 

@@ -24,6 +24,9 @@ values
     -- Items.
 
     -- Projects and row security.
+    ('acs.projects', 'insert, update, delete', 'write'),
+    ('acs.project_shares', 'insert, update, delete', 'write'),
+    ('acs_private.check_access_level', 'execute', 'write'),
 
     -- Production.
 

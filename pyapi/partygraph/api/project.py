@@ -1,7 +1,153 @@
 """Things shared with users and groups at a level."""
 
-from partygraph.declare import C, Package
+from datetime import datetime
+from typing import NamedTuple
+
+from partygraph.declare import DEFAULT, C, Package, sql_function
+
+
+class ProjectLevel(NamedTuple):
+    project_id: int
+    access_level: int
+
+
+class AuthorizedProject(NamedTuple):
+    project_id: int
+    project_kind: str
+    project_key: str
+    project_name: str
+    access_level: int
+    cursor: str
+
+
+class ProjectUser(NamedTuple):
+    user_id: int
+    name: str
+    email: str | None
+    access_level: int
+    cursor: str
+
+
+class Share(NamedTuple):
+    party_id: int
+    name: str
+    group_p: bool
+    access_level: int
+    valid_from: datetime | None
+    valid_until: datetime | None
+    cursor: str
+
+
+class SharedProject(NamedTuple):
+    project_id: int
+    project_kind: str
+    project_key: str
+    project_name: str
+    access_level: int
+    valid_from: datetime | None
+    valid_until: datetime | None
+    cursor: str
 
 
 class Projects(Package[C]):
     sql_schema = "acs_project"
+
+    @sql_function
+    def new(
+        self,
+        project_key: str,
+        *,
+        project_name: str | None = DEFAULT,
+        kind: str = DEFAULT,
+        project_id: int | None = DEFAULT,
+        creation_user: int | None = DEFAULT,
+        creation_ip: str | None = DEFAULT,
+    ) -> int:
+        """Create a project, shared with nobody."""
+
+    @sql_function
+    def update(
+        self,
+        project_id: int,
+        *,
+        project_key: str | None = DEFAULT,
+        project_name: str | None = DEFAULT,
+    ) -> None:
+        """Change the fields given; the empty string clears the name."""
+
+    @sql_function
+    def delete(self, project_id: int) -> None:
+        """Delete a project and its shares."""
+
+    @sql_function
+    def id(self, project_key: str, *, kind: str = DEFAULT) -> int | None:
+        """The project of this kind with exactly this key."""
+
+    @sql_function
+    def name(self, project_id: int) -> str | None:
+        """The project's name, or its key if it has none."""
+
+    @sql_function
+    def level(self, level_name: str) -> int:
+        """The number of a level: 30 for "developer"."""
+
+    @sql_function
+    def share(
+        self,
+        project_id: int,
+        party_id: int,
+        access_level: int,
+        *,
+        valid_from: datetime | None = DEFAULT,
+        valid_until: datetime | None = DEFAULT,
+        creation_user: int | None = DEFAULT,
+        creation_ip: str | None = DEFAULT,
+    ) -> None:
+        """Share with a user or group; sharing again replaces the level and the period."""
+
+    @sql_function
+    def unshare(self, project_id: int, party_id: int) -> None:
+        """Remove the share with this very party."""
+
+    @sql_function
+    def shares(
+        self, project_id: int, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
+    ) -> list[Share]:
+        """The project's shares on record, in force or not."""
+
+    @sql_function
+    def shares_of(
+        self, party_id: int, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
+    ) -> list[SharedProject]:
+        """The shares on record with this very user or group, in force or not."""
+
+    @sql_function
+    def access_level(self, project_id: int, user_id: int) -> int:
+        """The user's highest level on the project now; 0 for none."""
+
+    @sql_function
+    def access_levels(self, project_ids: list[int], user_id: int) -> list[ProjectLevel]:
+        """The level on each of these projects, in one call. `dict()` takes the result."""
+
+    @sql_function
+    def projects_of(
+        self,
+        user_id: int,
+        *,
+        min_level: int = DEFAULT,
+        kind: str | None = DEFAULT,
+        page_size: int | None = DEFAULT,
+        after: str | None = DEFAULT,
+    ) -> list[AuthorizedProject]:
+        """The user's projects now, each once at its highest level."""
+
+    @sql_function
+    def users(
+        self,
+        project_id: int,
+        *,
+        min_level: int = DEFAULT,
+        page_size: int | None = DEFAULT,
+        after: str | None = DEFAULT,
+    ) -> list[ProjectUser]:
+        """The project's active users now, each once at their highest level."""

@@ -1,0 +1,102 @@
+create or replace function acs_project.access_level(project_id bigint, user_id bigint)
+returns integer
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp set plan_cache_mode = force_generic_plan
+as $$
+#variable_conflict use_variable
+begin
+    return (select coalesce(max(g.access_level), 0) from acs_private.project_grants g
+            where g.project_id = project_id and g.user_id = user_id);
+end;
+$$;
+
+comment on function acs_project.access_level is
+'The user''s highest level on the project now; 0 for none, an inactive user or an unknown id.';
+
+create or replace function acs_project.access_levels(project_ids bigint[], user_id bigint)
+returns table (project_id bigint, access_level integer)
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select i.id, coalesce(max(i.access_level), 0)
+    from (select i.id, null::integer as access_level, i.n
+          from unnest(project_ids) with ordinality i (id, n)
+          union all
+          select g.project_id, g.access_level, null from acs_private.project_grants g
+          where g.user_id = user_id and g.project_id = any (project_ids)) i
+    group by i.id order by min(i.n);
+end;
+$$;
+
+comment on function acs_project.access_levels is
+'access_level for many projects in one call: a row for each distinct id, in the order given.';
+
+create or replace function acs_project.projects_of(
+    user_id bigint,
+    min_level integer default 10,
+    kind text default null,
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    project_id bigint, project_kind text, project_key text, project_name text,
+    access_level integer, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint := acs_private.cursor_id(after);
+begin
+    return query
+    select a.project_id, p.kind, p.project_key, coalesce(p.project_name, p.project_key),
+           a.access_level, a.project_id::text
+    from (select a.project_id, a.access_level from acs.authorized_projects a
+          where a.user_id = user_id and a.project_id > v_after and a.access_level >= min_level
+          order by a.project_id offset 0) a,
+         lateral (select p.kind, p.project_key, p.project_name from acs.projects p
+                  where p.project_id = a.project_id offset 0) p
+    where kind is null or p.kind = kind
+    order by a.project_id limit v_limit;
+end;
+$$;
+
+comment on function acs_project.projects_of is
+'The projects that the user has now at min_level or above, each once at its highest level, in id
+order. kind keeps those of one kind.';
+
+create or replace function acs_project.users(
+    project_id bigint,
+    min_level integer default 10,
+    page_size integer default null,
+    after text default null
+)
+returns table (user_id bigint, name text, email text, access_level integer, cursor text)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint := acs_private.cursor_id(after);
+begin
+    return query
+    select a.user_id, n.name, n.email, a.access_level, a.user_id::text
+    from (select a.user_id, a.access_level from acs.authorized_projects a
+          where a.project_id = project_id and a.user_id > v_after and a.access_level >= min_level
+          order by a.user_id limit v_limit) a,
+         lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n
+    order by a.user_id;
+end;
+$$;
+
+comment on function acs_project.users is
+'The active users who have the project now at min_level or above, each once at their highest level,
+in id order.';

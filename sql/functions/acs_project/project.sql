@@ -1,0 +1,124 @@
+create or replace function acs_project.new(
+    project_key text,
+    project_name text default null,
+    kind text default 'project',
+    project_id bigint default null,
+    creation_user bigint default null,
+    creation_ip inet default null
+)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.require_value('project key', project_key),
+            acs_private.require_value('kind of project', kind),
+            acs_private.require_creator(creation_user);
+    project_id := coalesce(project_id, nextval('acs.id_seq'));
+    project_name := acs_private.trimmed(project_name);
+
+    insert into acs.projects (project_id, kind, project_key, project_name,
+                              creation_user, creation_ip)
+    values (project_id, kind, project_key, project_name, creation_user, creation_ip)
+    on conflict do nothing;
+    if not found then
+        perform acs_private.require_free_project_key(project_id, project_key, kind);
+        if not exists (select from acs.projects p
+                       where p.project_id = project_id and p.kind = kind
+                         and p.project_key = project_key
+                         and p.project_name is not distinct from project_name) then
+            perform acs_private.id_taken(project_id);
+        end if;
+    end if;
+    return project_id;
+end;
+$$;
+
+comment on function acs_project.new is
+'Creates a project, shared with nobody, and returns its id. The key is unique within its kind.';
+
+create or replace function acs_private.require_free_project_key(
+    project_id bigint, project_key text, kind text
+)
+returns void
+language plpgsql stable
+as $$
+begin
+    if acs_project.id(project_key, kind) <> project_id then
+        raise unique_violation using
+            message = format('the key %L is taken among projects of kind %L', project_key, kind),
+            hint = 'Choose another key, or find that project with acs_project.id.';
+    end if;
+end;
+$$;
+
+create or replace function acs_project.update(
+    project_id bigint, project_key text default null, project_name text default null
+)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.require_free_project_key(project_id, project_key, p.kind)
+    from acs.projects p where p.project_id = project_id;
+    update acs.projects p
+    set project_key = coalesce(project_key, p.project_key),
+        project_name = acs_private.updated(p.project_name, project_name)
+    where p.project_id = project_id;
+    if not found then
+        perform acs_private.not_found('project', project_id::text);
+    end if;
+end;
+$$;
+
+comment on function acs_project.update is
+'Changes the fields given; the empty string clears project_name. The shares stay with the project,
+so after a change of key they apply to the host''s rows that hold the new one.';
+
+create or replace function acs_project.delete(project_id bigint)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    delete from acs.projects p where p.project_id = project_id;
+    if not found then
+        perform acs_private.not_found('project', project_id::text);
+    end if;
+end;
+$$;
+
+comment on function acs_project.delete is 'Deletes a project and its shares.';
+
+create or replace function acs_project.id(project_key text, kind text default 'project')
+returns bigint
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return (select p.project_id from acs.projects p
+            where p.kind = kind and p.project_key = project_key);
+end;
+$$;
+
+comment on function acs_project.id is 'The project of this kind with exactly this key; or null.';
+
+create or replace function acs_project.name(project_id bigint)
+returns text
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return (select coalesce(p.project_name, p.project_key) from acs.projects p
+            where p.project_id = project_id);
+end;
+$$;
+
+comment on function acs_project.name is
+'The name of a project, or its key if it has none; null for an unknown id.';
