@@ -21,6 +21,12 @@ values
     ('acs.users', 'insert, update, delete', 'write'),
     ('acs.user_preferences', 'update', 'write'),
 
+    -- Roles, statuses, profiles and rule groups.
+    ('acs.roles', 'insert, update, delete', 'write'),
+    ('acs.user_roles', 'insert, update, delete', 'write'),
+    ('acs.statuses', 'insert, update, delete', 'write'),
+    ('acs.user_statuses', 'insert, update, delete', 'write'),
+
     -- Items.
 
     -- Projects and row security.

@@ -1,0 +1,63 @@
+-- Shared by roles and statuses.
+
+create or replace function acs_private.period(valid_from timestamptz, valid_until timestamptz)
+returns tstzrange
+language plpgsql stable
+as $$
+begin
+    perform acs_private.check_period(valid_from, valid_until);
+    return tstzrange(nullif(valid_from, '-infinity'), nullif(valid_until, 'infinity'));
+end;
+$$;
+
+comment on function acs_private.period is 'The period as a range, with infinite ends unbounded.';
+
+create or replace function acs_private.period_text(valid_from timestamptz, valid_until timestamptz)
+returns text
+language sql stable
+return coalesce(nullif(concat_ws(' ', 'from ' || valid_from::text, 'until ' || valid_until::text), ''),
+                'at all times');
+
+create or replace function acs_private.period_rests(
+    valid_from timestamptz, valid_until timestamptz, cut tstzrange
+)
+returns table (rest_from timestamptz, rest_until timestamptz, first_p boolean)
+language sql stable
+begin atomic
+    select lower(r.rest), upper(r.rest), r.n = 1
+    from unnest(tstzmultirange(acs_private.period(valid_from, valid_until)) - tstzmultirange(cut))
+         with ordinality r (rest, n);
+end;
+
+comment on function acs_private.period_rests is
+'What is left of a period without the cut: nothing, one piece or two.';
+
+create or replace function acs_private.history_key(valid_from timestamptz, assignment_id bigint)
+returns numeric[]
+language sql stable
+return array[extract(epoch from coalesce(valid_from, '-infinity')), assignment_id];
+
+comment on function acs_private.history_key is 'The order of a history; as text, its cursor.';
+
+create or replace function acs_private.history_cursor(after text)
+returns numeric[]
+language plpgsql immutable
+as $$
+begin
+    if after !~ '^\{(-?[0-9]{1,15}(\.[0-9]{1,6})?|-Infinity),[0-9]{1,18}\}$' then
+        perform acs_private.bad_cursor(after);
+    end if;
+    return coalesce(after, '{}')::numeric[];
+end;
+$$;
+
+create or replace function acs_private.name_taken(what text, name text)
+returns void
+language plpgsql volatile
+as $$
+begin
+    raise unique_violation using
+        message = format('the %s %L exists already', what, name),
+        hint = 'Choose another name, or use the one that exists.';
+end;
+$$;

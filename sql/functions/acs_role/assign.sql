@@ -1,0 +1,95 @@
+create or replace function acs_role.assign(
+    user_id bigint,
+    role_name text,
+    valid_from timestamptz default null,
+    valid_until timestamptz default null,
+    assignment_id bigint default null,
+    creation_user bigint default null,
+    creation_ip inet default null
+)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_role_id constant bigint := acs_private.require_role(role_name);
+    v_period constant tstzrange := acs_private.period(valid_from, valid_until);
+    v_other record;
+begin
+    perform acs_private.lock_user(user_id), acs_private.require_creator(creation_user);
+    select p.* into v_other from acs_private.role_periods p
+    where p.user_id = user_id and p.role_id = v_role_id and p.period && v_period
+    order by p.period limit 1;
+    if v_other.assignment_id = assignment_id and v_other.period = v_period then
+        return assignment_id;  -- The same call again.
+    elsif found then
+        perform acs_private.fail('23P01',
+            format('%s already holds the role %L %s', acs_private.label(user_id), role_name,
+                   acs_private.period_text(v_other.valid_from, v_other.valid_until)),
+            'Periods may touch but not overlap. acs_role.unassign shortens one.');
+    end if;
+
+    assignment_id := coalesce(assignment_id, nextval('acs.id_seq'));
+    insert into acs.user_roles (assignment_id, user_id, role_id, valid_from, valid_until,
+                                creation_user, creation_ip)
+    values (assignment_id, user_id, v_role_id, lower(v_period), upper(v_period),
+            creation_user, creation_ip)
+    on conflict on constraint user_roles_pk do nothing;
+    if not found then
+        perform acs_private.id_taken(assignment_id);
+    end if;
+    return assignment_id;
+end;
+$$;
+
+comment on function acs_role.assign is
+'Gives the user a role for a period (null: unbounded), and returns the assignment''s id. Refuses a
+period that overlaps one in which the user holds that role.';
+
+create or replace function acs_role.unassign(
+    user_id bigint,
+    role_name text,
+    valid_from timestamptz default null,
+    valid_until timestamptz default null
+)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_role_id constant bigint := acs_private.require_role(role_name);
+    v_cut constant tstzrange :=
+        acs_private.period(coalesce(valid_from, statement_timestamp()), valid_until);
+    v_old acs.user_roles;
+begin
+    perform acs_private.lock_user(user_id);
+    for v_old in
+        select a.* from acs.user_roles a
+        where a.user_id = user_id and a.role_id = v_role_id
+          and acs_private.period(a.valid_from, a.valid_until) && v_cut
+    loop
+        -- One statement, so that no trigger sees the later piece missing.
+        with rests as (
+            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, v_cut)
+        ), covered as (
+            delete from acs.user_roles a
+            where a.assignment_id = v_old.assignment_id and not exists (select from rests)
+        ), shortened as (
+            update acs.user_roles a set valid_from = r.rest_from, valid_until = r.rest_until
+            from rests r where a.assignment_id = v_old.assignment_id and r.first_p
+            returning a.*
+        )
+        insert into acs.user_roles (user_id, role_id, valid_from, valid_until,
+                                    creation_user, creation_ip)
+        select s.user_id, s.role_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+        from shortened s, rests r where not r.first_p;
+    end loop;
+    return found;
+end;
+$$;
+
+comment on function acs_role.unassign is
+'Takes the role away from valid_from (null: now) until valid_until (null: for good), and keeps the
+rest of its history. Returns whether the user held it at any time in that period.';

@@ -1,0 +1,125 @@
+create or replace function acs_status.assign(
+    user_id bigint,
+    status_name text,
+    valid_from timestamptz default null,
+    valid_until timestamptz default null,
+    assignment_id bigint default null,
+    creation_user bigint default null,
+    creation_ip inet default null
+)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_status_id constant bigint := acs_private.require_status(status_name);
+    v_period constant tstzrange := acs_private.period(valid_from, valid_until);
+    v_other record;
+begin
+    perform acs_private.lock_user(user_id), acs_private.require_creator(creation_user);
+    select p.*, acs_private.period(p.starts, p.ends) as period into v_other
+    from acs_private.status_periods p
+    where p.user_id = user_id and tstzrange(p.starts, p.ends) && v_period
+    order by p.ends limit 1;
+    if (v_other.assignment_id, v_other.status_id, v_other.period)
+       = (assignment_id, v_status_id, v_period) then
+        return assignment_id;  -- The same call again.
+    elsif found then
+        perform acs_private.fail('23P01',
+            format('%s already has the status %L %s', acs_private.label(user_id),
+                   v_other.status_name,
+                   acs_private.period_text(v_other.valid_from, v_other.valid_until)),
+            'A user has one status at a time. acs_status.change makes room for the new one.');
+    end if;
+
+    assignment_id := coalesce(assignment_id, nextval('acs.id_seq'));
+    insert into acs.user_statuses (assignment_id, user_id, status_id, valid_from, valid_until,
+                                   creation_user, creation_ip)
+    values (assignment_id, user_id, v_status_id, lower(v_period), upper(v_period),
+            creation_user, creation_ip)
+    on conflict on constraint user_statuses_pk do nothing;
+    if not found then
+        perform acs_private.id_taken(assignment_id);
+    end if;
+    return assignment_id;
+end;
+$$;
+
+comment on function acs_status.assign is
+'Gives the user a status for a period (null: unbounded), and returns the assignment''s id. Refuses a
+period in which the user has any status; acs_status.change replaces it instead.';
+
+create or replace function acs_status.unassign(
+    user_id bigint, valid_from timestamptz default null, valid_until timestamptz default null
+)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_cut constant tstzrange :=
+        acs_private.period(coalesce(valid_from, statement_timestamp()), valid_until);
+    v_old acs.user_statuses;
+begin
+    perform acs_private.lock_user(user_id);
+    for v_old in
+        select a.* from acs.user_statuses a
+        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && v_cut
+    loop
+        with rests as (
+            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, v_cut)
+        ), covered as (
+            delete from acs.user_statuses a
+            where a.assignment_id = v_old.assignment_id and not exists (select from rests)
+        ), shortened as (
+            update acs.user_statuses a set valid_from = r.rest_from, valid_until = r.rest_until
+            from rests r where a.assignment_id = v_old.assignment_id and r.first_p
+            returning a.*
+        )
+        insert into acs.user_statuses (user_id, status_id, valid_from, valid_until,
+                                       creation_user, creation_ip)
+        select s.user_id, s.status_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+        from shortened s, rests r where not r.first_p;
+    end loop;
+    return found;
+end;
+$$;
+
+comment on function acs_status.unassign is
+'Leaves the user without a status, which counts as active, from valid_from (null: now) until
+valid_until (null: for good). Returns whether there was one at any time in that period.';
+
+create or replace function acs_status.change(
+    user_id bigint,
+    status_name text,
+    valid_from timestamptz default null,
+    valid_until timestamptz default null,
+    assignment_id bigint default null,
+    creation_user bigint default null,
+    creation_ip inet default null
+)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.lock_user(user_id);
+    if exists (select from acs_private.status_periods p
+               where p.assignment_id = assignment_id and p.user_id = user_id
+                 and p.status_name = status_name and p.starts = coalesce(valid_from, p.starts)
+                 and p.ends = coalesce(valid_until, 'infinity')) then
+        return assignment_id;  -- The same call again.
+    end if;
+    valid_from := coalesce(valid_from, statement_timestamp());
+    perform acs_status.unassign(user_id, valid_from, valid_until);
+    return acs_status.assign(user_id, status_name, valid_from, valid_until,
+                             assignment_id, creation_user, creation_ip);
+end;
+$$;
+
+comment on function acs_status.change is
+'Gives the user this status from valid_from (null: now) until valid_until (null: for good), in place
+of any other, and returns the assignment''s id. A status that it interrupts resumes afterwards.';

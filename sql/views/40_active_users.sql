@@ -1,0 +1,28 @@
+create or replace view acs_private.expected_active_periods as
+select u.user_id, lower(p.period) as active_from, upper(p.period) as active_until
+from acs.users u,
+     unnest('{[-infinity,infinity)}'::tstzmultirange - (
+         select coalesce(range_agg(tstzrange(a.valid_from, a.valid_until)), '{}')
+         from acs.user_statuses a
+         where a.user_id = u.user_id
+           and not (select s.is_active from acs.statuses s where s.status_id = a.status_id)
+     )) p (period)
+where u.user_state = 'authorized';
+
+comment on view acs_private.expected_active_periods is
+'The rule: a user is active while the account is authorized and no inactive status is in force.';
+
+create or replace view acs_private.active_users as
+select p.user_id
+from acs_private.active_periods p
+where p.active_until > statement_timestamp() and p.active_from <= statement_timestamp();
+
+comment on view acs_private.active_users is
+'The users who are active now, each once. Every right on an item, project or protected row joins
+this.';
+
+create or replace view acs_private.definition_guards as
+select g.kind, g.id from acs_private.guards g where g.kind = 'definitions';
+
+create or replace view acs_private.expected_definition_guards as
+select 'definitions' collate "C" as kind, 0::bigint as id;
