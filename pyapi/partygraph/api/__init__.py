@@ -22,6 +22,7 @@ from partygraph.api.relations import Compositions, Memberships
 from partygraph.api.role import Roles
 from partygraph.api.row_security import RowSecurity
 from partygraph.api.rule_groups import RuleGroups
+from partygraph.api.settings import SiteSettings
 from partygraph.api.status import Statuses
 from partygraph.api.user import Users
 from partygraph.declare import C
@@ -38,7 +39,7 @@ class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
     """The schema acs_group."""
 
 
-class BaseAcs(Directory[C], RowSecurity[C], Audit[C]):
+class BaseAcs(Directory[C], RowSecurity[C], Audit[C], SiteSettings[C]):
     """The schema acs, with the other schemas as attributes."""
 
     @cached_property
