@@ -41,11 +41,18 @@ select attname as name, col_description(attrelid, attnum) as comment,
     format_type(atttypid, atttypmod) || case when attnotnull then ' not null' else '' end as type
 from pg_attribute where attrelid = %s and attnum > 0 and not attisdropped order by attnum
 """
+_GRANTS = """
+select object_name, privilege, level from acs_private.privileges
+where level <> 'owner' order by level collate "C", privilege collate "C"
+"""
 
 
-def grants(conn: psycopg.Connection[Any]) -> dict[str, list[str]]:
-    """What each acs.grant_access level may do, by object name, such as `read (select)`."""
-    return defaultdict(list)
+def _grants(conn: psycopg.Connection[Any]) -> dict[str, list[str]]:
+    """The levels that may use each object, such as "`read` (select)"."""
+    granted = defaultdict(list)
+    for name, privilege, level in conn.execute(_GRANTS):
+        granted[name].append(f"`{level}`" + ("" if privilege == "execute" else f" ({privilege})"))
+    return granted
 
 
 def pages(conn: psycopg.Connection[Any]) -> dict[str, str]:
@@ -54,7 +61,7 @@ def pages(conn: psycopg.Connection[Any]) -> dict[str, str]:
         conn.execute("set local search_path = pg_catalog")
         cursor = conn.cursor(row_factory=namedtuple_row)
         schemas: list[Any] = cursor.execute(_SCHEMAS).fetchall()
-        granted = grants(conn)
+        granted = _grants(conn)
         found = {f"{schema.name}.md": _schema_page(cursor, schema, granted) for schema in schemas}
         codes = conn.execute("select sqlstate, kind, meaning from acs.error_codes").fetchall()
     found["errors.md"] = [

@@ -39,6 +39,4 @@ def schema_sql(root: Path | None = None) -> str:
         f"-- sql/{path.relative_to(root).as_posix()}\n\n{path.read_text('utf-8').strip()}"
         for path in source_files(root)
     )
-    if "function acs_private.apply_privileges" not in body:
-        return f"{PROLOGUE}\n{body}\n"
     return framed(body)

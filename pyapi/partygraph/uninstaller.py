@@ -32,6 +32,9 @@ ours (classid, objid) as (
         and part.classid not in (
             'pg_publication_rel'::regclass, 'pg_publication_namespace'::regclass)
         and not exists (
+            select from pg_policy
+            where (part.classid, part.objid) = (tableoid, oid) and polname <> all (%(words)s))
+        and not exists (
             select from pg_trigger join pg_proc on pg_proc.oid = tgfoid
             where (part.classid, part.objid) = (pg_trigger.tableoid, pg_trigger.oid)
                 and not tgisinternal and pronamespace not in (table our_schemas)
@@ -43,6 +46,11 @@ select coalesce(
     pg_describe_object(classid, objid, objsubid))
 from pg_depend
 where (refclassid, refobjid) in (table ours) and (classid, objid) not in (table ours)
+union
+select pg_describe_object('pg_class'::regclass, attrelid, attnum)
+from pg_attribute join pg_class on pg_class.oid = attrelid
+where (pg_class.tableoid, attrelid) in (table ours) and relkind = 'r'
+    and attnum > 0 and not attisdropped and attname <> all (%(words)s)
 union
 -- PostgreSQL does not track what a function's body calls, so read the bodies.
 select pg_describe_object(tableoid, oid, 0)
@@ -68,11 +76,12 @@ class _Installation:
         self.schemas = [ledger.SCHEMA, *(name for each in known for name in each.schemas)]
         text = "\n".join([ledger.TABLES_SQL, *(each.text for each in known)])
         self.names = sorted(set(re.findall(rf"\b(?:{'|'.join(self.schemas)})\.\w+", text)))
+        self.words = sorted(set(re.findall(r"\w+", text)))
 
     def refuse_if_needed(self, conn: psycopg.Connection[Any]) -> None:
         with conn.transaction():
             conn.execute("set local search_path = pg_catalog, pg_temp; set local jit = off")
-            found = conn.execute(_DEPENDENTS, {"schemas": self.schemas, "names": self.names})
+            found = conn.execute(_DEPENDENTS, vars(self))
             if listed := "".join(f"\n  {name}" for (name,) in found):
                 raise InstallError(
                     f"these depend on partygraph; drop or change them first:{listed}"

@@ -1,0 +1,30 @@
+"""Freeze the unreleased migration and the public surface. docs/releasing.md has the steps."""
+
+import sys
+from pathlib import Path
+
+import build_migration
+import surface
+from build_migration import HAND_WRITTEN, ROOT, BuildError
+from catalogue import source_database
+
+
+def release(root: Path, promises: set[str]) -> None:
+    """Record the built migration's checksum and the promises, unless an old one is broken."""
+    if broken := surface.broken(root, promises):
+        raise BuildError("this would break what was released:\n  " + "\n  ".join(broken))
+    path = build_migration.unreleased_path(root)
+    if path.exists():
+        with (root / "migrations" / "released.sha256").open("a") as checksums:
+            checksums.write(f"{build_migration.checksum(path)}  {path.name}\n")
+        for name in HAND_WRITTEN:
+            (root / "migrations" / "next" / name).unlink(missing_ok=True)
+    (root / surface.SNAPSHOT).write_text("".join(f"{line}\n" for line in sorted(promises)), "utf-8")
+
+
+if __name__ == "__main__":
+    try:
+        with source_database() as conn:
+            release(ROOT, surface.current(conn))
+    except BuildError as failure:
+        sys.exit(f"release: {failure}")

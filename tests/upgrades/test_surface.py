@@ -1,0 +1,97 @@
+import argparse
+from typing import NamedTuple
+
+import pytest
+
+import release
+import surface
+from build_migration import BuildError
+from support.examples import ROOT
+
+
+def test_everything_that_was_released_is_still_there_unchanged(conn):
+    promises = surface.current(conn)
+    assert {
+        "sql error 23G01 cycle",
+        "sql grant execute on acs_group.member_p to write",
+        "python partygraph.Acs.group.member_p takes party_id #2",
+        "python partygraph.Cycle is a Error",
+        "command partygraph install --sql",
+    } <= promises
+    assert surface.broken(ROOT, promises) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "breaks"),
+    [
+        ("alter function acs_group.name rename to title", True),
+        ("alter function acs_group.member_p volatile", True),
+        ("alter view acs.group_member_map rename member_id to party_id", True),
+        ("alter table acs.parties drop column url cascade", True),
+        (
+            "create or replace view acs.error_codes (sqlstate, kind, meaning) as values ('','','')",
+            True,
+        ),
+        ("alter table acs.groups add colour text", False),
+        ("create function acs.f() returns integer return 1", False),
+        ("alter function acs_private.fail rename to refuse", False),
+    ],
+)
+def test_a_sql_change_breaks_a_promise_unless_it_adds_or_is_private(conn, change, breaks):
+    before = surface.sql_surface(conn)
+    conn.execute(change)
+    assert bool(before - surface.sql_surface(conn)) == breaks
+
+
+class Row(NamedTuple):
+    id: int
+
+
+class Longer(NamedTuple):
+    id: int
+    name: str
+
+
+@pytest.mark.parametrize(
+    ("later", "breaks"),
+    [
+        ("def f(a, b=1, *, c=2) -> list[Row]: ...", False),
+        ("def f(a, b=1) -> list[Longer]: ...", True),
+        ("def f(a, b=1, *, c) -> list[Row]: ...", True),
+        ("def f(a, c=2, b=1) -> list[Row]: ...", True),
+        ("def f(a, b=2) -> list[Row]: ...", True),
+        ("def f(z, b=1) -> list[Row]: ...", True),
+        ("def f(a) -> list[Row]: ...", True),
+    ],
+)
+def test_a_python_change_breaks_a_promise_unless_old_calls_still_work(later, breaks):
+    def promises(source):
+        exec(source, namespace := dict(globals()))
+        return set(surface.promises("f", namespace["f"]))
+
+    before = promises("def f(a, b=1) -> list[Row]: ...")
+    assert "f result has id #1" in before
+    assert bool(before - promises(later)) == breaks
+
+
+def test_a_command_may_gain_an_option_but_not_lose_one_or_need_more():
+    def promises(*arguments):
+        parser = argparse.ArgumentParser()
+        command = parser.add_subparsers().add_parser("tree")
+        for argument in arguments:
+            command.add_argument(argument)
+        return surface.command_surface(parser)
+
+    assert promises("--depth") < promises("--depth", "--wide")
+    assert promises("--depth") - promises() == {"command partygraph tree --depth VALUE"}
+    assert promises() - promises("group") == {"command partygraph tree requires ()"}
+
+
+def test_a_release_records_the_promises_and_the_next_may_only_add_to_them(tmp_path):
+    (tmp_path / "migrations").mkdir()
+    (tmp_path / "migrations" / "released.sha256").touch()
+    release.release(tmp_path, {"one"})
+    release.release(tmp_path, {"one", "two"})
+    assert surface.broken(tmp_path, {"one"}) == ["two"]
+    with pytest.raises(BuildError, match="break what was released:\n  two"):
+        release.release(tmp_path, {"one"})

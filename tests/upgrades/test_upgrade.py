@@ -1,0 +1,203 @@
+"""Each version is installed, used by a host, and upgraded to a next one from the real builder."""
+
+import shutil
+
+import psycopg
+import pytest
+from psycopg.conninfo import make_conninfo
+
+import build_migration
+from build_migration import BuildError
+from catalogue import describe, differences
+from partygraph import install, install_sql, ledger
+from support.checkout import Checkout
+from support.databases import load_schema, unique_name
+from support.examples import ROOT
+from support.processes import ask
+
+HOST = """
+select acs_group.new('Company', group_key => 'company');
+select acs_group.new('Team', group_key => 'team');
+select composition_rel.new(acs_group.id('company'), acs_group.id('team'));
+select membership_rel.new(acs_group.id('team'), acs_user.new('ann@example.org', 'Ann', 'Lee'));
+
+create table notes (
+    team bigint constraint of_team references acs.groups, author bigint references acs.users);
+insert into notes values
+    (acs_group.id('company'), acs_user.id('ann@example.org')),
+    (acs_group.new('Board'), acs_user.id('ann@example.org'));
+alter table notes enable row level security;
+create policy members on notes using (acs_group.member_p(team, author));
+create view staff as select group_id, member_id from acs.group_distinct_member_map;
+grant select on notes, staff to {app};
+select acs.grant_access('{app}', 'read');
+grant usage on schema acs to {auditor};
+grant select on acs.error_codes to {auditor};
+"""
+
+BEFORE = """
+create function acs_private.retired() returns integer return 1;
+create view acs.rehearsal with (security_barrier) as select group_id from acs.groups;
+create function acs_private.notice() returns trigger language plpgsql as 'begin return null; end';
+create trigger retired after delete on acs.groups execute function acs_private.notice();
+create trigger notice after insert on acs.groups execute function acs_private.notice();
+comment on trigger notice on acs.groups is 'Not for long.';
+"""
+TABLES = "alter table acs.groups add colour text;"
+AFTER = f"""
+{TABLES}
+comment on column acs.groups.colour is 'Ann''s favourite.';
+alter function acs_group.member_p cost 7;
+alter view acs.group_distinct_member_map set (security_barrier);
+create view acs.rehearsal with (security_barrier) as select group_id, colour from acs.groups;
+create function acs.colours() returns bigint stable
+    return (select count(colour) from acs.rehearsal);
+create function acs_private.notice() returns trigger language plpgsql as 'begin return null; end';
+create trigger notice after update on acs.groups execute function acs_private.notice();
+create constraint trigger later after insert on acs.groups
+    for each row execute function acs_private.notice();
+"""
+EDITED = "sql/triggers/zz_rehearsal.sql"
+
+
+@pytest.fixture(scope="module")
+def released(server, tmp_path_factory):
+    """This checkout, with a few objects for the next version to change, as if just released."""
+    checkout = Checkout(tmp_path_factory.mktemp("released"), server).copy_of()
+    checkout.release()
+    checkout.write(EDITED, BEFORE)
+    return checkout.release()
+
+
+@pytest.fixture(scope="module")
+def upcoming(server, released, tmp_path_factory):
+    checkout = Checkout(tmp_path_factory.mktemp("upcoming"), server).copy_of(released.root)
+    checkout.write(EDITED, AFTER)
+    checkout.write("migrations/next/tables.sql", TABLES)
+    checkout.write("migrations/next/backfill.sql", "update acs.groups set colour = 'red';")
+    checkout.build()
+    return checkout
+
+
+@pytest.fixture
+def scratch(server, released, tmp_path):
+    return Checkout(tmp_path, server).copy_of(released.root)
+
+
+class Host:
+    """An application that has data in partygraph, and objects and roles that hang on it."""
+
+    def __init__(self, server, dsn):
+        self.dsn, self.app, self.auditor = dsn, unique_name("app"), unique_name("auditor")
+        ask(server.dsn(), f"create role {self.app} login; create role {self.auditor} login")
+        ask(dsn, HOST.format(app=self.app, auditor=self.auditor))
+
+    def ask(self, query, role=None):
+        return ask(make_conninfo(self.dsn, user=role or self.app), query)
+
+    def assert_intact(self):
+        assert self.ask("select count(*) from staff") == 2, "view"
+        assert self.ask("select array_agg(acs_group.name(team)) from notes") == ["Company"], (
+            "policy"
+        )
+        assert self.ask("select count(*) from acs.error_codes", self.auditor) > 0, "grant"
+        assert ask(self.dsn, "select count(*) from acs.check_indexes()") == 0, "indexes"
+        with pytest.raises(psycopg.errors.ForeignKeyViolation, match="of_team"):
+            ask(self.dsn, "insert into notes values (123456789)")
+
+
+def up_to(version, folder, source):
+    """A folder of the migrations as they stood at one version."""
+    folder.mkdir()
+    for migration in ledger.read_migrations(source):
+        if migration.id <= version:
+            shutil.copy(migration.path, folder)
+    return folder
+
+
+@pytest.mark.parametrize("by_script", [False, True], ids=["install", "script"])
+@pytest.mark.parametrize("version", [each.id for each in ledger.read_migrations()])
+def test_an_upgrade_keeps_the_data_and_all_that_the_host_built(
+    version, by_script, server, upcoming, empty_dsn, tmp_path
+):
+    install(empty_dsn, migrations=up_to(version, tmp_path / "then", upcoming.migrations))
+    host = Host(server, empty_dsn)
+    if by_script:
+        ask(empty_dsn, install_sql(migrations=upcoming.migrations))
+    else:
+        install(empty_dsn, migrations=upcoming.migrations)
+    host.assert_intact()
+    assert host.ask("select acs.colours() = count(*) and count(*) >= 3 from acs.groups")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "drop view acs.group_distinct_member_map cascade",
+        "drop policy members on notes",
+        "alter table notes drop constraint of_team",
+        "revoke select on acs.error_codes from {auditor}",
+        "delete from acs.membership_rels",
+    ],
+)
+def test_the_hosts_check_would_catch_a_damaging_upgrade(damage, server, dsn):
+    host = Host(server, dsn)
+    ask(dsn, damage.format(auditor=host.auditor))
+    with pytest.raises((AssertionError, psycopg.Error, pytest.fail.Exception)):
+        host.assert_intact()
+
+
+def test_an_upgraded_database_equals_a_fresh_one(upcoming, empty_dsn, new_database):
+    install(empty_dsn, migrations=upcoming.migrations)
+    load_schema(fresh_dsn := new_database(installed=False), upcoming.root / "sql")
+    with psycopg.connect(empty_dsn) as upgraded, psycopg.connect(fresh_dsn) as fresh:
+        assert differences(describe(fresh), describe(upgraded)) == []
+
+
+def test_the_next_migration_holds_only_what_changed_and_never_cascades(upcoming, released):
+    *earlier, latest = ledger.read_migrations(upcoming.migrations)
+    assert [each.text for each in earlier] == [
+        each.text for each in ledger.read_migrations(released.migrations)
+    ]
+    assert latest.text.count("CREATE OR REPLACE FUNCTION") == 2
+    assert "DROP FUNCTION acs_private.retired();" in latest.text
+    assert "cascade" not in latest.text.lower()
+
+
+def test_with_nothing_changed_there_is_no_next_migration(scratch):
+    assert not scratch.build().exists()
+
+
+def test_a_table_change_that_nobody_wrote_by_hand_stops_the_build(scratch):
+    scratch.write(EDITED, BEFORE + TABLES)
+    with pytest.raises(BuildError, match=r"column acs\.groups\.colour is missing"):
+        scratch.build()
+
+
+def test_a_change_that_cannot_be_made_in_place_stops_the_build(scratch):
+    scratch.write(EDITED, BEFORE.replace("select group_id from", "select group_name from"))
+    with pytest.raises(BuildError, match="cannot change name of view column"):
+        scratch.build()
+
+
+def test_a_release_freezes_the_migration_and_clears_the_hand_written_parts(
+    server, upcoming, tmp_path
+):
+    checkout = Checkout(tmp_path, server).copy_of(upcoming.root).release()
+    assert build_migration.released(tmp_path) == sorted(checkout.migrations.glob("*.sql"))
+    assert list((checkout.migrations / "next").iterdir()) == []
+
+
+def test_released_migrations_are_as_they_were_released():
+    frozen = build_migration.released(ROOT)
+    unreleased = {each.path for each in ledger.read_migrations()} - set(frozen)
+    assert unreleased <= {build_migration.unreleased_path(ROOT)}
+
+
+def test_an_edit_to_a_released_migration_is_caught(scratch):
+    with (scratch.migrations / "partygraph_0001.sql").open("a") as file:
+        file.write(" ")
+    with pytest.raises(
+        BuildError, match=r"partygraph_0001\.sql was released, and has been changed"
+    ):
+        build_migration.released(scratch.root)
