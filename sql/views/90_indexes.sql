@@ -6,6 +6,7 @@ values
     (20, 'acs_private.group_closure', 'acs_private.expected_group_closure'),
     (25, 'acs_private.project_access', 'acs_private.expected_project_access'),
     (30, 'acs.group_component_index', 'acs_private.component_rows'),
+    (40, 'acs_private.stored_rule_memberships', 'acs_private.expected_rule_memberships'),
     (50, 'acs.group_member_index', 'acs_private.expected_group_member_index');
 
 comment on view acs_private.indexes is

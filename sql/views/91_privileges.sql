@@ -26,6 +26,10 @@ values
     ('acs.user_roles', 'insert, update, delete', 'write'),
     ('acs.statuses', 'insert, update, delete', 'write'),
     ('acs.user_statuses', 'insert, update, delete', 'write'),
+    ('acs.user_profiles', 'insert, update, delete', 'write'),
+    ('acs.profile_fields', 'insert, update, delete', 'write'),
+    ('acs.profile_values', 'insert, update, delete', 'write'),
+    ('acs_private.check_country', 'execute', 'write'),
 
     -- Items.
 

@@ -23,6 +23,7 @@ from partygraph.api.role import Roles
 from partygraph.api.row_security import RowSecurity
 from partygraph.api.rule_groups import RuleGroups
 from partygraph.api.settings import SiteSettings
+from partygraph.api.search import Search
 from partygraph.api.status import Statuses
 from partygraph.api.user import Users
 from partygraph.declare import C
@@ -39,7 +40,7 @@ class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
     """The schema acs_group."""
 
 
-class BaseAcs(Directory[C], RowSecurity[C], Audit[C], SiteSettings[C]):
+class BaseAcs(Directory[C], Search[C], RowSecurity[C], Audit[C], SiteSettings[C]):
     """The schema acs, with the other schemas as attributes."""
 
     @cached_property

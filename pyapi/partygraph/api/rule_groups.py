@@ -1,7 +1,43 @@
-"""Groups whose members follow from a rule."""
+"""Groups whose members are the users who match a rule."""
 
-from partygraph.declare import C, Package
+from collections.abc import Mapping
+from typing import Any
+
+from partygraph.declare import DEFAULT, C, Package, sql_function
 
 
 class RuleGroups(Package[C]):
     sql_schema = "acs_group"
+
+    @sql_function
+    def new_rule_group(
+        self,
+        group_name: str,
+        rule: Mapping[str, Any],
+        *,
+        group_key: str | None = DEFAULT,
+        group_id: int | None = DEFAULT,
+        creation_user: int | None = DEFAULT,
+        creation_ip: str | None = DEFAULT,
+    ) -> int:
+        """Create a group of the users who match the rule, and return its id."""
+
+    @sql_function
+    def set_rule(self, group_id: int, rule: Mapping[str, Any]) -> None:
+        """Change a group's rule, or give one to a group with no members or components."""
+
+    @sql_function
+    def remove_rule(self, group_id: int) -> None:
+        """Turn a rule group into an ordinary, empty group."""
+
+    @sql_function
+    def rule(self, group_id: int) -> dict[str, Any] | None:
+        """The group's rule; None for an ordinary group."""
+
+    @sql_function
+    def describe_rule(self, rule: Mapping[str, Any] | None) -> str | None:
+        """A rule in words."""
+
+    @sql_function
+    def all_users(self) -> int:
+        """The built-in group of every user, which the first call creates."""

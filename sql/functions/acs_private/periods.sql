@@ -39,7 +39,7 @@ return array[extract(epoch from coalesce(valid_from, '-infinity')), assignment_i
 
 comment on function acs_private.history_key is 'The order of a history; as text, its cursor.';
 
-create or replace function acs_private.history_cursor(after text)
+create or replace function acs_private.key_cursor(after text)
 returns numeric[]
 language plpgsql immutable
 as $$

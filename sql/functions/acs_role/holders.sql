@@ -82,7 +82,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_limit constant integer := acs_private.page_limit(page_size);
-    v_after constant numeric[] := acs_private.history_cursor(after);
+    v_after constant numeric[] := acs_private.key_cursor(after);
 begin
     return query
     select p.assignment_id, p.role_name, p.valid_from, p.valid_until, k.key::text

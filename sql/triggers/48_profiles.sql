@@ -1,0 +1,88 @@
+create or replace function acs_private.on_profile_row()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    new.home_page := acs_private.trimmed(new.home_page);
+    new.country := upper(acs_private.trimmed(new.country) collate "C");
+    new.postal_code := acs_private.trimmed(new.postal_code);
+    if new.time_zone is distinct from old.time_zone then
+        new.time_zone := acs_private.time_zone_name(acs_private.trimmed(new.time_zone));
+    end if;
+    return new;
+end;
+$$;
+
+create or replace trigger user_profiles_tidy before insert or update on acs.user_profiles
+    for each row execute function acs_private.on_profile_row();
+
+create or replace trigger user_profiles_fixed before update on acs.user_profiles for each row
+    when (old.user_id <> new.user_id)
+    execute function acs_private.on_fixed_column('user_id');
+
+create or replace trigger user_profiles_no_truncate before truncate on acs.user_profiles
+    for each statement execute function acs_private.on_truncate();
+
+create or replace function acs_private.on_profile_field_row()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.name_taken('profile column', c.field_name)
+    from acs_private.profile_columns c where c.field_name = new.field_name;
+    return new;
+end;
+$$;
+
+create or replace trigger profile_fields_name before insert or update on acs.profile_fields
+    for each row execute function acs_private.on_profile_field_row();
+
+create or replace trigger profile_fields_ids after insert on acs.profile_fields
+    referencing new table as new_rows
+    for each statement execute function acs_private.on_new_ids('field_id');
+
+create or replace trigger profile_fields_fixed before update on acs.profile_fields for each row
+    when ((old.field_id, old.field_type, old.multi_p) <> (new.field_id, new.field_type, new.multi_p))
+    execute function acs_private.on_fixed_column('field_id, field_type and multi_p');
+
+create or replace trigger profile_fields_no_truncate before truncate on acs.profile_fields
+    for each statement execute function acs_private.on_truncate();
+
+create or replace function acs_private.on_profile_value_row()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_field acs.profile_fields;
+begin
+    select f.* into v_field from acs.profile_fields f where f.field_id = new.field_id;
+    if not found then
+        perform acs_private.not_found('profile field', new.field_id::text);
+    end if;
+    new.multi_p := v_field.multi_p;
+    new.text_value := acs_private.trimmed(new.text_value);
+    if v_field.field_type <> concat(case when new.text_value is not null then 'text' end,
+                                    case when new.number_value is not null then 'number' end,
+                                    case when new.date_value is not null then 'date' end,
+                                    case when new.boolean_value is not null then 'boolean' end,
+                                    case when new.binary_value is not null then 'binary' end) then
+        perform acs_private.fail('23514',
+            format('the field %L takes a %s value', v_field.field_name, v_field.field_type),
+            format('Fill %s_value, and leave the other values null.', v_field.field_type));
+    end if;
+    return new;
+end;
+$$;
+
+create or replace trigger profile_values_type before insert or update on acs.profile_values
+    for each row execute function acs_private.on_profile_value_row();
+
+create or replace trigger profile_values_fixed before update on acs.profile_values for each row
+    when ((old.user_id, old.field_id) <> (new.user_id, new.field_id))
+    execute function acs_private.on_fixed_column('user_id and field_id');
+
+create or replace trigger profile_values_no_truncate before truncate on acs.profile_values
+    for each statement execute function acs_private.on_truncate();
