@@ -17,6 +17,7 @@ begin
             when group_id = party_id then 'a group cannot be a member of itself'
         end,
         (acs_private.rel_type_refusal(rel_type, 'membership_rel')).message,
+        (acs_private.rule_group_refusal(group_id, rel_type)).message,
         (select (acs_private.pair_refusal(group_id, party_id, rel_type)).message
                 || format(' (%s)', r.member_state)
          from acs.membership_rels r
@@ -60,6 +61,7 @@ begin
          from unnest(array[group_id, component_id]) i (id)
          where acs_group.name(i.id) is null limit 1),
         (acs_private.rel_type_refusal(rel_type, 'composition_rel')).message,
+        (acs_private.rule_group_refusal(group_id, rel_type)).message,
         (select (acs_private.pair_refusal(group_id, component_id, rel_type)).message
          from acs.composition_rels r
          where (r.group_id, r.component_id, r.rel_type) = (group_id, component_id, rel_type)),
