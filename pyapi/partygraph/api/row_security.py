@@ -1,7 +1,182 @@
 """Row security for the application's own tables."""
 
-from partygraph.declare import C, Package
+from collections.abc import AsyncIterator, Iterator
+from contextlib import (
+    AbstractAsyncContextManager,
+    AbstractContextManager,
+    asynccontextmanager,
+    contextmanager,
+    nullcontext,
+)
+from typing import Any, overload
+from uuid import UUID
+
+from psycopg import AsyncConnection, AsyncCursor, Connection, Cursor
+from psycopg.pq import TransactionStatus
+from psycopg.rows import tuple_row
+
+from partygraph.declare import DEFAULT, C, Package, sql_function
+from partygraph.errors import translate_errors
+
+# The setting is put back as it was, not by naming a user: there may have been none, or a JWT's.
+_ENTER = (
+    "select pg_catalog.current_setting('partygraph.current_user', true), acs.set_current_user(%s)"
+)
+_LEAVE = "select pg_catalog.set_config('partygraph.current_user', %s, true)"
+
+_Columns = str | list[str] | None
 
 
 class RowSecurity(Package[C]):
     sql_schema = "acs"
+
+    @overload
+    def as_user(
+        self: "RowSecurity[Connection[Any]]", user_id: int | None
+    ) -> AbstractContextManager[None]: ...
+    @overload
+    def as_user(
+        self: "RowSecurity[AsyncConnection[Any]]", user_id: int | None
+    ) -> AbstractAsyncContextManager[None]: ...
+    def as_user(self, user_id: int | None) -> Any:
+        """A `with` or `async with` block in which this is the current user; None is nobody.
+
+        Blocks nest. On an autocommit connection outside a transaction the block is a transaction;
+        otherwise it commits nothing, and a commit inside it leaves no user set.
+        """
+        if isinstance(self.connection, AsyncConnection):
+            return _as_user_async(self.connection, user_id)
+        return _as_user(self.connection, user_id)
+
+    @sql_function
+    def set_current_user(self, user_id: int | None) -> None:
+        """Name the user until the transaction ends. In autocommit mode, use `as_user`."""
+
+    @sql_function
+    def current_user_id(self) -> int | None:
+        """The user named for this transaction, if active."""
+
+    @sql_function
+    def trust_jwt(self, *, claim: str = DEFAULT, issuer: str | None = DEFAULT) -> None:
+        """Where no user is named, take the one whose external id is this JWT claim."""
+
+    @sql_function
+    def distrust_jwt(self) -> None:
+        """Ignore JWT claims again."""
+
+    @sql_function
+    def protect(
+        self,
+        target: str,
+        *,
+        group_column: _Columns = DEFAULT,
+        project_column: _Columns = DEFAULT,
+        owner_column: _Columns = DEFAULT,
+        item_column: _Columns = DEFAULT,
+        key_column: _Columns = DEFAULT,
+        kind: str = DEFAULT,
+        read_level: int = DEFAULT,
+        write_level: int | None = DEFAULT,
+        read_rights: int = DEFAULT,
+        write_rights: int | None = DEFAULT,
+        strict_writes: bool = DEFAULT,
+    ) -> list[str]:
+        """Put row security on a table, named as in SQL. Returns the warnings."""
+
+    @sql_function
+    def unprotect(self, target: str) -> bool:
+        """Remove what `protect` added, and say whether there was any."""
+
+    @sql_function
+    def table_family(self, target: str) -> list[str]:
+        """The table, then its partitions and children."""
+
+    @sql_function
+    def policy_condition(
+        self,
+        target: str,
+        column_name: str,
+        holds: str,
+        *,
+        at_least: int | None = DEFAULT,
+        kind: str = DEFAULT,
+        row_name: str | None = DEFAULT,
+    ) -> str:
+        """The SQL that `protect` writes for one column."""
+
+    @sql_function
+    def current_group_ids(self, *, min_rights: int = DEFAULT) -> list[int]:
+        """The current user's groups."""
+
+    @sql_function
+    def current_project_ids(self, *, min_level: int = DEFAULT) -> list[int]:
+        """The current user's projects."""
+
+    @sql_function
+    def current_project_keys(self, *, kind: str = DEFAULT, min_level: int = DEFAULT) -> list[str]:
+        """The keys of the current user's projects of one kind."""
+
+    @sql_function
+    def current_project_integer_keys(
+        self, *, kind: str = DEFAULT, min_level: int = DEFAULT
+    ) -> list[int]:
+        """Those keys that are integers."""
+
+    @sql_function
+    def current_project_uuid_keys(
+        self, *, kind: str = DEFAULT, min_level: int = DEFAULT
+    ) -> list[UUID]:
+        """Those keys that are UUIDs."""
+
+    @sql_function
+    def current_item_rights(self, item_id: int) -> int:
+        """The current user's rights on the item: 0, 1 or 2."""
+
+    @sql_function
+    def current_role_names(self) -> list[str]:
+        """The current user's roles."""
+
+    @sql_function
+    def current_role_p(self, role_name: str) -> bool:
+        """Whether the current user holds the role."""
+
+
+def _needs_transaction(connection: Connection[Any] | AsyncConnection[Any]) -> bool:
+    return connection.autocommit and connection.info.transaction_status == TransactionStatus.IDLE
+
+
+def _still_set(connection: Connection[Any] | AsyncConnection[Any]) -> bool:
+    """An ended transaction has dropped the user, and a failed one will as it rolls back."""
+    status = connection.info.transaction_status
+    return status in (TransactionStatus.INTRANS, TransactionStatus.ACTIVE)
+
+
+@contextmanager
+def _as_user(connection: Connection[Any], user_id: int | None) -> Iterator[None]:
+    own = _needs_transaction(connection)
+    cursor = Cursor(connection, row_factory=tuple_row)
+    with connection.transaction() if own else nullcontext():
+        with translate_errors():
+            ((before, _),) = cursor.execute(_ENTER, [user_id], prepare=False).fetchall()
+        try:
+            yield
+        finally:
+            if not own and _still_set(connection):
+                cursor.execute(_LEAVE, [before or ""], prepare=False)
+
+
+@asynccontextmanager
+async def _as_user_async(
+    connection: AsyncConnection[Any], user_id: int | None
+) -> AsyncIterator[None]:
+    own = _needs_transaction(connection)
+    cursor = AsyncCursor(connection, row_factory=tuple_row)
+    async with connection.transaction() if own else nullcontext():
+        with translate_errors():
+            await cursor.execute(_ENTER, [user_id], prepare=False)
+            ((before, _),) = await cursor.fetchall()
+        try:
+            yield
+        finally:
+            if not own and _still_set(connection):
+                await cursor.execute(_LEAVE, [before or ""], prepare=False)

@@ -1,0 +1,104 @@
+-- The setting partygraph.current_user holds "<transaction's start>/<user id>". A value without the
+-- present transaction's start is ignored, so SET, ALTER ROLE and connection options name nobody.
+
+create or replace function acs_private.transaction_stamp()
+returns text
+language sql stable parallel safe
+return extract(epoch from transaction_timestamp())::text || '/';
+
+create or replace function acs.set_current_user(user_id bigint)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if user_id is not null then
+        perform acs_private.require('user', user_id);
+    end if;
+    perform set_config('partygraph.current_user',
+                       concat(acs_private.transaction_stamp(), user_id), true);
+end;
+$$;
+
+comment on function acs.set_current_user is
+'Names the user for row security until the transaction ends; null names nobody. The caller is
+trusted to have authenticated that user.';
+
+-- No EXCEPTION block: before PostgreSQL 17 a parallel query cannot enter one.
+create or replace function acs_private.acting_user_id()
+returns bigint
+language plpgsql stable parallel safe
+as $$
+declare
+    v_named constant text := current_setting('partygraph.current_user', true);
+    v_claims text;
+    v_trust acs_private.jwt_trust;
+begin
+    if starts_with(v_named, acs_private.transaction_stamp()) then
+        return nullif(split_part(v_named, '/', 2), '')::bigint;
+    end if;
+
+    v_claims := nullif(current_setting('request.jwt.claims', true), '');
+    if v_claims is null then
+        return null;
+    end if;
+    select t.* into v_trust from acs_private.jwt_trust t;
+    if not found then
+        return null;
+    end if;
+    return (select u.user_id
+            from (select v_claims::jsonb) c (claims)
+            join acs.users u on u.external_id = c.claims ->> v_trust.claim
+            where v_trust.issuer is null or v_trust.issuer = c.claims ->> 'iss');
+end;
+$$;
+
+comment on function acs_private.acting_user_id is
+'The user named for this transaction, active or not; null if none. Reads no table unless JWT claims
+are set. Never the ground for a right: that is acs.current_user_id.';
+
+create or replace function acs.current_user_id()
+returns bigint
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_user_id constant bigint := acs_private.acting_user_id();
+begin
+    return (select u.user_id from acs_private.active_users u where u.user_id = v_user_id);
+end;
+$$;
+
+comment on function acs.current_user_id is
+'The user named for this transaction; null if there is none or the user is not active.';
+
+create or replace function acs.trust_jwt(claim text default 'sub', issuer text default null)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.require_value('claim', claim);
+    insert into acs_private.jwt_trust (claim, issuer) values (claim, issuer)
+    on conflict on constraint jwt_trust_pk
+    do update set claim = excluded.claim, issuer = excluded.issuer;
+end;
+$$;
+
+comment on function acs.trust_jwt is
+'From now on, a transaction that names no user takes the one whose external_id equals this claim in
+request.jwt.claims. With issuer, the claim "iss" must equal it. No signature is checked here.';
+
+create or replace function acs.distrust_jwt()
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    -- The WHERE is for hosts that load safeupdate, which refuses a DELETE without one.
+    delete from acs_private.jwt_trust t where t.only_row_p;
+end;
+$$;
+
+comment on function acs.distrust_jwt is 'Undoes acs.trust_jwt: claims are ignored, as at first.';
