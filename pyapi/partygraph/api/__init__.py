@@ -12,7 +12,7 @@ from partygraph.api.audit import Audit
 from partygraph.api.directory import Directory
 from partygraph.api.group import Groups
 from partygraph.api.group_types import GroupTypes
-from partygraph.api.item import Items
+from partygraph.api.item import Items, SystemActor
 from partygraph.api.joining import Joining
 from partygraph.api.login import Login
 from partygraph.api.person import Persons
@@ -40,7 +40,7 @@ class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
     """The schema acs_group."""
 
 
-class BaseAcs(Directory[C], Search[C], RowSecurity[C], Audit[C], SiteSettings[C]):
+class BaseAcs(Directory[C], Search[C], RowSecurity[C], Audit[C], SiteSettings[C], SystemActor[C]):
     """The schema acs, with the other schemas as attributes."""
 
     @cached_property

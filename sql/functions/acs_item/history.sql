@@ -1,0 +1,122 @@
+create or replace function acs_item.history(
+    item_id bigint,
+    user_id bigint,
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    revision_number integer, event_type text, created_at timestamptz, actor_id bigint,
+    party_id bigint, related_item_id bigint, relation text, body text, file_reference text,
+    file_name text, target_revision integer, moderated_at timestamptz, moderated_by bigint,
+    cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint := acs_private.cursor_id(after);
+    v_rights constant integer := acs_private.actor_rights(item_id, user_id);
+begin
+    return query
+    select r.revision_number, r.event_type, r.created_at, r.actor_id,
+           coalesce(r.user_id, r.group_id), r.related_item_id, r.relation, r.body, r.file_reference,
+           r.file_name, r.target_revision, r.moderated_at, r.moderated_by, r.revision_number::text
+    from acs.revisions r
+    where r.item_id = item_id and r.revision_number > v_after and v_rights > 0
+      and (v_rights = 2 or r.moderated_at is null and r.target_revision is null)
+      and (r.related_item_id is null or acs_private.actor_rights(r.related_item_id, user_id) > 0)
+    order by r.revision_number limit v_limit;
+end;
+$$;
+
+comment on function acs_item.history is
+'The item''s revisions as the user may see them, oldest first; none unless the user may see the
+item. Only moderators see moderation and what it took away, and nobody sees a relation to an item
+that is hidden from them. party_id is the user or group assigned, unassigned or shown the item.';
+
+create or replace function acs_private.set_moderated(
+    item_id bigint, actor_id bigint, revision_number integer, away_p boolean
+)
+returns integer
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_item acs.items := acs_private.lock_item(item_id, actor_id, 2);
+    v_step constant integer := case when away_p then -1 else 1 end;
+    v_entry acs.revisions;
+begin
+    perform acs_private.require_value('revision number', revision_number);
+    select r.* into v_entry from acs.revisions r
+    where r.item_id = item_id and r.revision_number = revision_number;
+    if not found then
+        perform acs_private.not_found('revision', format('%s of item %s', revision_number, item_id));
+    elsif v_entry.event_type in ('created', 'moderated', 'restored') then
+        perform acs_private.fail(
+            '22023', format('revision %s of item %s (%s) cannot be moderated',
+                            revision_number, item_id, v_entry.event_type),
+            'Delete the item to hide it, or name the entry that the moderation was about.');
+    elsif (v_entry.moderated_at is not null) = away_p then
+        return null;
+    elsif v_entry.event_type = 'shown to user' and not away_p
+          and acs_private.shown_in(item_id, v_entry.user_id) is not null then
+        perform acs_private.fail(
+            '55000', format('revision %s has shown item %s to %s again',
+                            acs_private.shown_in(item_id, v_entry.user_id), item_id,
+                            acs_private.label(v_entry.user_id)),
+            'The user has the access already. To restore this entry, moderate that one first.');
+    end if;
+
+    update acs.revisions r
+    set moderated_at = case when away_p then greatest(v_item.altered_at, statement_timestamp()) end,
+        moderated_by = case when away_p then nullif(actor_id, acs.system_id()) end
+    where r.item_id = item_id and r.revision_number = revision_number;
+    if v_entry.event_type = 'commented' then
+        v_item.comment_count := v_item.comment_count + v_step;
+    elsif v_entry.event_type = 'file attached' then
+        v_item.attachment_count := v_item.attachment_count + v_step;
+    end if;
+    return acs_private.revise(v_item, actor_id,
+                              case when away_p then 'moderated' else 'restored' end,
+                              target_revision => revision_number);
+end;
+$$;
+
+create or replace function acs_item.moderate(
+    item_id bigint,
+    actor_id bigint,
+    revision_number integer
+)
+returns integer
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return acs_private.set_moderated(item_id, actor_id, revision_number, true);
+end;
+$$;
+
+comment on function acs_item.moderate is
+'A moderator hides an entry from contributors. A comment or file leaves its count, and a "shown to
+user" stops giving access; no other change is undone. Returns the revision''s number, or null for no
+change.';
+
+create or replace function acs_item.restore(
+    item_id bigint,
+    actor_id bigint,
+    revision_number integer
+)
+returns integer
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return acs_private.set_moderated(item_id, actor_id, revision_number, false);
+end;
+$$;
+
+comment on function acs_item.restore is
+'A moderator brings back an entry that was moderated away. Returns the revision''s number, or null
+for no change.';

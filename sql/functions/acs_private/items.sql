@@ -1,0 +1,103 @@
+-- Every change to an item is lock_item, then revise.
+
+create or replace function acs_private.actor_rights(item_id bigint, actor_id bigint)
+returns integer
+language plpgsql stable
+as $$
+begin
+    return case when actor_id = acs.system_id() then 2 else acs_item.rights(item_id, actor_id) end;
+end;
+$$;
+
+create or replace function acs_private.require_actor(actor_id bigint)
+returns void
+language plpgsql stable
+as $$
+begin
+    if actor_id is null then
+        perform acs_private.fail('22004', 'the actor is null',
+                                 'Name the user who acts, or acs.system_id() for the application.');
+    elsif actor_id <> acs.system_id() then
+        perform acs_private.require('user', actor_id);
+    end if;
+end;
+$$;
+
+-- The lock comes before the check. Whatever takes rights on this item away updates its row, so the
+-- check either sees that change or, under an older snapshot, is never reached (40001).
+create or replace function acs_private.lock_item(item_id bigint, actor_id bigint, needed integer)
+returns acs.items
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_item acs.items;
+    v_rights integer;
+begin
+    perform acs_private.require_value('item', item_id), acs_private.require_actor(actor_id);
+    select i.* into v_item from acs.items i where i.item_id = item_id for no key update;
+    if not found and actor_id = acs.system_id() then
+        perform acs_private.not_found('item', item_id::text);
+    end if;
+
+    v_rights := case when v_item.item_id is null then 0
+                     else acs_private.actor_rights(item_id, actor_id) end;
+    if v_rights = 0 then
+        perform acs_private.fail(
+            '42501', format('%s has no access to item %s', acs_private.label(actor_id), item_id),
+            'The item does not exist, the user may not see it, or the user is not active.');
+    elsif v_rights < needed then
+        perform acs_private.fail(
+            '42501', format('%s does not moderate item %s', acs_private.label(actor_id), item_id),
+            'This takes its author, its assigned user or a moderator of its assigned group.');
+    end if;
+    return v_item;
+end;
+$$;
+
+comment on function acs_private.lock_item is
+'Locks the item until commit and returns it, or refuses an actor who lacks the rights needed.';
+
+create or replace function acs_private.revise(
+    item acs.items,
+    actor_id bigint,
+    event_type text,
+    user_id bigint default null,
+    group_id bigint default null,
+    related_item_id bigint default null,
+    relation text default null,
+    body text default null,
+    file_reference text default null,
+    file_name text default null,
+    target_revision integer default null
+)
+returns integer
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    -- A statement that waited for the lock may have begun before the one it waited for.
+    item.altered_at := greatest(item.altered_at, statement_timestamp());
+    item.last_revision := item.last_revision + 1;
+
+    update acs.items i
+    set assigned_user_id = item.assigned_user_id, assigned_group_id = item.assigned_group_id,
+        solved_p = item.solved_p, deleted_p = item.deleted_p, public_p = item.public_p,
+        archived_p = item.archived_p, item_text = item.item_text,
+        attachment_count = item.attachment_count, comment_count = item.comment_count,
+        altered_at = item.altered_at, last_revision = item.last_revision
+    where i.item_id = item.item_id;
+
+    insert into acs.revisions (
+        item_id, revision_number, event_type, created_at, actor_id, user_id, group_id,
+        related_item_id, relation, body, file_reference, file_name, target_revision)
+    values (
+        item.item_id, item.last_revision, event_type, item.altered_at,
+        nullif(actor_id, acs.system_id()), user_id, group_id,
+        related_item_id, relation, body, file_reference, file_name, target_revision);
+    return item.last_revision;
+end;
+$$;
+
+comment on function acs_private.revise is
+'Stores the new state of a locked item with the revision that led to it, and returns its number.';
