@@ -7,7 +7,7 @@ import unicodedata
 from typing import NamedTuple
 
 from argon2 import PasswordHasher
-from argon2.exceptions import InvalidHashError, VerifyMismatchError
+from argon2.exceptions import InvalidHashError, VerificationError
 
 from partygraph.errors import InvalidValue
 
@@ -47,7 +47,11 @@ def plain_answer(answer: str) -> str:
 def verify(secret: str, stored: str | None, salt: str | None = None) -> Verdict:
     """Check a secret against a stored hash, or against none, in at least one hash's time."""
     encoded = _encoded(secret)
-    right = stored is not None and _matches(encoded, stored, salt)
+    try:
+        right = stored is not None and _matches(encoded, stored, salt)
+    except (VerificationError, ValueError):
+        # A mismatch, or a damaged hash, which matches nothing.
+        right = False
     if stored is not None and _is_current(stored):
         return Verdict(right)
     # Made whether or not it is wanted: a quick refusal would show that there is no such account.
@@ -68,10 +72,7 @@ def _is_current(stored: str) -> bool:
 
 def _matches(secret: bytes, stored: str, salt: str | None) -> bool:
     if stored.startswith("$argon2"):
-        try:
-            return hasher.verify(stored, secret)
-        except VerifyMismatchError:
-            return False
+        return hasher.verify(stored, secret)
     if stored.startswith("$2"):
         return _matches_bcrypt(secret, stored)
     if stored.startswith("pbkdf2_"):

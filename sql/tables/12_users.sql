@@ -42,5 +42,5 @@ comment on column acs.users.email_verified_p is
 comment on column acs.users.external_id is
 'The user''s id at an identity provider, such as a JWT subject. Unique, and compared exactly.';
 comment on column acs.users.password_changed_at is
-'When the password was last set or removed. End the sessions that began before it.';
+'When the password was last set or removed. End a session that began under another value.';
 comment on column acs.users.erased_at is 'Set by acs_user.erase; the account then never changes.';

@@ -70,4 +70,4 @@ create index login_attempts_last_ix on acs_private.login_attempts (last_attempt)
 
 comment on table acs_private.login_attempts is 'Attempts since the last success.';
 comment on column acs_private.login_attempts.target is
-'A digest of the secret''s stamp or, where there is no secret, of the account or the name tried.';
+'A digest of the secret''s stamp or, where there is no secret, of the name tried.';

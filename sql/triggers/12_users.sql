@@ -73,7 +73,7 @@ as $$
 begin
     insert into acs.user_state_changes (user_id, old_state, new_state, actor_id)
     values (new.user_id, old.user_state, new.user_state, acs_private.acting_user_id());
-    if new.user_state in ('rejected', 'banned', 'deleted') then
+    if acs_private.closed_p(new.user_state) then
         delete from acs_private.tokens t where t.user_id = new.user_id;
     end if;
     return null;
@@ -87,7 +87,8 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
     -- The row is written even if it was unverified, so that this and acs_user.new_token take turns.
-    update acs.users u set email_verified_p = false where u.user_id = new.party_id;
+    update acs.users u set email_verified_p = false
+    where u.user_id = new.party_id and u.erased_at is null;
     if found then
         perform acs_private.require_user_emails(array[new.party_id]);
         delete from acs_private.tokens t where t.user_id = new.party_id;

@@ -211,6 +211,10 @@ class Users(Package[C]):
         """Delete the account. The person stays, with address and memberships."""
 
     @sql_function
+    def erase(self, user_id: int, *, actor_id: int | None = DEFAULT) -> None:
+        """Remove the user's personal details for good. The id and its history stay."""
+
+    @sql_function
     def id(self, email: str) -> int | None:
         """The user with this address, in any letter case."""
 

@@ -21,6 +21,11 @@ return case user_state
     when 'deleted' then array['authorized']
     else array[]::text[] end;
 
+create or replace function acs_private.closed_p(user_state text)
+returns boolean
+language sql immutable
+return user_state in ('rejected', 'banned', 'deleted');
+
 create or replace function acs_private.unverified_state(user_state text)
 returns text
 language plpgsql stable

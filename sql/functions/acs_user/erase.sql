@@ -1,0 +1,66 @@
+create or replace function acs_private.forget_ip_addresses(user_id bigint)
+returns void
+language plpgsql volatile
+as $$
+declare
+    v_table regclass;
+begin
+    -- From the catalogue, so that a table of a higher layer cannot be overlooked.
+    for v_table in
+        select c.oid from pg_class c join pg_attribute a on a.attrelid = c.oid
+        where c.relnamespace = 'acs'::regnamespace and c.relkind = 'r'
+          and a.attname in ('creation_user', 'creation_ip')
+        group by c.oid having count(*) = 2 order by c.oid
+    loop
+        execute format('update %s set creation_ip = null
+                        where creation_user = $1 and creation_ip is not null', v_table)
+        using user_id;
+    end loop;
+end;
+$$;
+
+comment on function acs_private.forget_ip_addresses is
+'Clears creation_ip on everything that the user created.';
+
+create or replace function acs_user.erase(user_id bigint, actor_id bigint default null)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_before constant text := acs_private.begin_acting(actor_id);
+begin
+    perform from acs.parties p where p.party_id = user_id for no key update;
+    perform acs_private.require('user', user_id);
+    if exists (select from acs.users u where u.user_id = user_id and u.erased_at is null) then
+        -- The state first, so that the change of address below is not recorded as a move.
+        perform set_config('partygraph.erasing', user_id::text, true);
+        update acs.users u
+        set user_state = 'deleted', erased_at = statement_timestamp(), email_verified_p = false,
+            screen_name = null, external_id = null, password_question = null,
+            password_changed_at = clock_timestamp()
+        where u.user_id = user_id;
+        -- Random, so that nobody can take the address beforehand.
+        update acs.parties p
+        set email = gen_random_uuid() || '@erased.invalid', url = null, creation_ip = null
+        where p.party_id = user_id;
+        update acs.persons p set first_names = '', last_name = 'Erased user'
+        where p.person_id = user_id;
+        update acs.user_preferences p
+        set no_alerts_until = default, language_preference = default,
+            prefer_text_only_p = default, dont_spam_me_p = default
+        where p.user_id = user_id;
+        delete from acs_private.secrets s where s.user_id = user_id;
+        delete from acs_private.tokens t where t.user_id = user_id;
+        delete from acs.user_visits v where v.user_id = user_id;
+        perform acs_private.forget_ip_addresses(user_id);
+        perform set_config('partygraph.erasing', '', true);
+    end if;
+    perform acs_private.end_acting(v_before);
+end;
+$$;
+
+comment on function acs_user.erase is
+'Removes a user''s names, addresses, secrets, profile, preferences and visits for good, and leaves the
+account deleted. The id stays, with memberships, roles, statuses, items and recorded moves.';

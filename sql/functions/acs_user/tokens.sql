@@ -1,0 +1,90 @@
+create or replace function acs_user.new_token(
+    user_id bigint,
+    purpose text,
+    valid_for interval default null,
+    out token text,
+    out email text,
+    out expires_at timestamptz
+)
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_user constant acs.users := acs_private.lock_account(user_id);
+begin
+    perform acs_private.require_value('token purpose', purpose);
+    if valid_for <= '0' or valid_for > '1 year' then
+        perform acs_private.fail('22023', format('a token cannot be valid for %s', valid_for),
+                                 'Give more than nothing, and at most a year.');
+    elsif acs_private.closed_p(v_user.user_state) then
+        perform acs_private.fail(
+            '55000', format('user %s is %s', acs_private.label(user_id), v_user.user_state),
+            'A rejected, banned or deleted account gets no tokens.');
+    end if;
+    -- A write and not only a lock: an older snapshot could not void this token, so it must fail.
+    update acs.users u set user_state = u.user_state where u.user_id = user_id;
+    delete from acs_private.tokens t
+    where t.user_id = user_id and t.expires_at <= statement_timestamp();
+
+    -- 244 bits from the server's strong random source.
+    token := encode(uuid_send(gen_random_uuid()) || uuid_send(gen_random_uuid()), 'hex');
+    email := (select p.email from acs.parties p where p.party_id = user_id);
+    expires_at := clock_timestamp() + coalesce(
+        valid_for, case purpose when 'verify email' then interval '72 hours' else '1 hour' end);
+    insert into acs_private.tokens (token_hash, user_id, purpose, expires_at)
+    values (acs_private.token_hash(token), user_id, purpose, expires_at);
+end;
+$$;
+
+comment on function acs_user.new_token is
+'Makes a single-use token to ''verify email'' (valid for 72 hours by default) or ''reset password''
+(1 hour). Only its hash is kept. Mail it to the address returned, and to no other.';
+
+create or replace function acs_user.id_by_token(token text, purpose text)
+returns bigint
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return (select t.user_id from acs_private.tokens t
+            where t.token_hash = acs_private.token_hash(token) and t.purpose = purpose
+              and t.expires_at > statement_timestamp());
+end;
+$$;
+
+comment on function acs_user.id_by_token is
+'The user of a token that is still good for this purpose, without spending it; or null.';
+
+create or replace function acs_user.verify_email(token text)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_user_id constant bigint := acs_private.use_token(token, 'verify email');
+begin
+    perform acs_user.approve_email(v_user_id, actor_id => v_user_id);
+    return v_user_id;
+end;
+$$;
+
+comment on function acs_user.verify_email is
+'Spends a token, marks the address as verified, and returns the user. A bad token raises 28000.';
+
+create or replace function acs_user.reset_password(token text, password text)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_user_id constant bigint := acs_private.use_token(token, 'reset password');
+begin
+    perform acs_user.set_password(v_user_id, password);
+    return v_user_id;
+end;
+$$;
+
+comment on function acs_user.reset_password is
+'Spends a token, stores the hash of a new password, and returns the user. A bad token raises 28000.';
