@@ -56,7 +56,10 @@ def resolve(dsn: str | None = None) -> Iterator[str]:
     folder = embedded.data_folder()
     with embedded.running(folder) as conninfo:
         print(f"Using the embedded database in {folder}", file=sys.stderr)
-        if installer.status(conninfo).pending:
+        status = installer.status(conninfo)
+        if status.different or status.unknown:  # Not an error, or its data could not be exported.
+            print("Another version of partygraph made it: see partygraph check", file=sys.stderr)
+        elif status.pending:
             installer.install(conninfo)
         yield conninfo
 

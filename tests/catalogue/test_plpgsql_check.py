@@ -4,12 +4,16 @@ import pytest
 
 from catalogue import OUR_SCHEMAS
 
-# A trigger function is checked once for each trigger, with that trigger's table and transitions.
+# A trigger function is checked for each of its tables, with the transition tables of all its
+# triggers there, since one function serves several events.
 ERRORS = f"""
 select distinct format('%s line %s%s: %s', pg_proc.oid::regproc, lineno,
     ' on ' || tgrelid::regclass, message)
 from pg_proc
-    left join pg_trigger on tgfoid = pg_proc.oid
+    left join (
+        select tgfoid, tgrelid, max(tgoldtable) as tgoldtable, max(tgnewtable) as tgnewtable
+        from pg_trigger group by tgfoid, tgrelid
+    ) as uses on tgfoid = pg_proc.oid
     cross join lateral public.plpgsql_check_function_tb(
         pg_proc.oid, coalesce(tgrelid, 0), fatal_errors => false,
         oldtable => tgoldtable, newtable => tgnewtable)
@@ -35,7 +39,8 @@ def errors(conn, connect):
 
 
 def test_no_function_has_an_error(errors):
-    assert errors() == []
+    found = errors()
+    assert not found, "\n".join(found)
 
 
 def test_a_wrong_column_would_be_found(errors, conn):

@@ -16,6 +16,7 @@ def run_page(server, new_database, tmp_path, monkeypatch):
     dsn = new_database()
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     monkeypatch.setenv("PARTYGRAPH_DSN", dsn)
+    monkeypatch.setenv("PGOPTIONS", "-c lock_timeout=30s")  # For a block that forgets to commit.
     monkeypatch.chdir(tmp_path)
     with psycopg.connect(server.dsn(), autocommit=True) as admin:
         before = set(admin.execute("select rolname from pg_roles"))
@@ -91,7 +92,7 @@ not python at all
 @pytest.mark.parametrize(
     ("block", "complaint"),
     [
-        ("```sql\nselect nonsense;\n```", "nonsense"),
+        ("```sql\nselect nonsense\n```", "nonsense"),
         ("```sql\nselect 1; -- => 2\n```", "shows '2' but gives '1'"),
         ("```sql\nselect 1; -- => ERROR\n```", "shows 'ERROR'"),
         ("```python\nassert 1 == 2, 'sums'\n```", "sums"),

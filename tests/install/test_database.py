@@ -115,6 +115,16 @@ def test_a_killed_command_leaves_no_server_and_loses_nothing(embedded):
         assert ask(dsn, "table survivor") == 8
 
 
+def test_an_embedded_database_from_another_build_opens_with_a_warning(embedded, capsys):
+    reverse = "update acs_migrations._yoyo_log set comment = reverse(comment)"
+    with resolve() as dsn:
+        ask(dsn, reverse)
+        assert "Another version" not in capsys.readouterr().err
+        with resolve():
+            ask(dsn, reverse)
+    assert "Another version of partygraph" in capsys.readouterr().err
+
+
 def test_without_the_extra_the_message_says_what_to_install(embedded, tmp_path, monkeypatch):
     monkeypatch.setenv("PARTYGRAPH_DATA", str(tmp_path / "data"))
     monkeypatch.delenv("PARTYGRAPH_PG_BIN", raising=False)

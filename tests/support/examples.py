@@ -99,7 +99,7 @@ class Page:
             self._sql(before, number)
             shown, statements = expected[1].strip(), []
             self._check_sql(last, shown, number)
-        self._sql(statements, block.line)
+        self._sql([*statements, ";"], block.line)  # psql would sit on an unfinished statement.
 
     def _check_sql(self, statement, shown, number):
         if shown.upper().startswith("ERROR"):
