@@ -80,6 +80,10 @@ begin
         return format('acs.current_item_rights(%s) >= %s', v_column, at_least);
     elsif holds = 'item' then
         -- Renamed, so that the host's column is not taken for one of the view's.
+        if column_name in ('partygraph_id', 'partygraph_rights') then
+            perform acs_private.fail('22023', format('the name %s is reserved', column_name),
+                                     'Rename the column.');
+        end if;
         return format('exists (select from acs.current_items partygraph (partygraph_id, '
                       'partygraph_rights) where partygraph_id = %s and partygraph_rights >= %s)',
                       v_column, at_least);
