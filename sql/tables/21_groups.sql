@@ -3,7 +3,9 @@ create table acs.groups (
     group_name text not null,
     group_key text,
     group_type text not null default 'group',
-    join_policy text not null default 'closed',
+    join_policy text not null,
+    keep_moderator_p boolean not null default false,
+    attributes jsonb not null default '{}',
     constraint groups_pk primary key (group_id),
     constraint groups_group_key_un unique (group_key),
     constraint groups_party_fk foreign key (group_id) references acs.parties on delete cascade,
@@ -11,8 +13,17 @@ create table acs.groups (
     constraint groups_group_name_ck check (acs_private.check_name(group_name, 'group name')),
     constraint groups_group_key_ck check (acs_private.check_name(group_key, 'group key')),
     constraint groups_join_policy_ck check (
-        acs_private.check_choice(join_policy, 'join policy', 'open', 'needs approval', 'closed'))
+        acs_private.check_choice(join_policy, 'join policy', 'open', 'needs approval', 'closed')),
+    constraint groups_attributes_ck check (
+        jsonb_typeof(attributes) = 'object'
+        or acs_private.fail('23514', 'a group''s attributes must be a JSON object',
+                            'Write them as {"address": "1 Example Street"}.'))
 );
 
 comment on table acs.groups is 'Groups. Names may repeat; keys may not.';
 comment on column acs.groups.group_key is 'The application''s own name for it, compared exactly.';
+comment on column acs.groups.join_policy is
+'open, needs approval or closed. Left out of an INSERT, it is the default of the group''s type.';
+comment on column acs.groups.keep_moderator_p is
+'Whether a change that would leave the group without a moderator is refused.';
+comment on column acs.groups.attributes is 'Values for acs.group_type_attributes, by name.';

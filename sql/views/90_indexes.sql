@@ -3,6 +3,8 @@ values
     (10, 'acs_private.group_guards', 'acs_private.expected_group_guards'),
     (11, 'acs_private.definition_guards', 'acs_private.expected_definition_guards'),
     (15, 'acs_private.active_periods', 'acs_private.expected_active_periods'),
+    (12, 'acs.group_type_index', 'acs_private.expected_group_type_index'),
+    (14, 'acs_private.moderator_guards', 'acs_private.expected_moderator_guards'),
     (20, 'acs_private.group_closure', 'acs_private.expected_group_closure'),
     (25, 'acs_private.project_access', 'acs_private.expected_project_access'),
     (30, 'acs.group_component_index', 'acs_private.component_rows'),

@@ -1,7 +1,7 @@
 """Groups, their members and their components."""
 
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from partygraph.declare import DEFAULT, C, Package, sql_function
 
@@ -59,6 +59,8 @@ class Groups(Package[C]):
         creation_date: datetime | None = DEFAULT,
         creation_user: int | None = DEFAULT,
         creation_ip: str | None = DEFAULT,
+        attributes: dict[str, Any] | None = DEFAULT,
+        keep_moderator_p: bool | None = DEFAULT,
     ) -> int:
         """Create a group. parent_id nests it, and admits only those who belong to the parent."""
 
@@ -72,6 +74,8 @@ class Groups(Package[C]):
         join_policy: str | None = DEFAULT,
         email: str | None = DEFAULT,
         url: str | None = DEFAULT,
+        attributes: dict[str, Any] | None = DEFAULT,
+        keep_moderator_p: bool | None = DEFAULT,
     ) -> None:
         """Change the fields given. The empty string clears group_key, email or url."""
 

@@ -24,7 +24,8 @@ begin
          where (r.group_id, r.member_id, r.rel_type) = (group_id, party_id, rel_type)),
         (select (acs_private.constraint_refusal(party_id, group_id, q.constraint_id)).message
          from acs_private.requirements(party_id, joining_id => group_id, joining_as => rel_type) q
-         where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1));
+         where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1),
+        (acs_private.type_refusal(group_id, party_id, false)).message);
 end;
 $$;
 
@@ -83,7 +84,8 @@ begin
            and exists (select from acs_private.group_closure c
                        join acs.group_constraints k on k.group_id = c.ancestor_id
                        where c.descendant_id = group_id)
-           and q.rel_id = i.rel_id and acs_private.breach_p(i.in_force, q.met) limit 1));
+           and q.rel_id = i.rel_id and acs_private.breach_p(i.in_force, q.met) limit 1),
+        (acs_private.type_refusal(group_id, component_id, true)).message);
 end;
 $$;
 

@@ -9,25 +9,22 @@ create or replace function acs_group.new(
     url text default null,
     creation_date timestamptz default null,
     creation_user bigint default null,
-    creation_ip inet default null
+    creation_ip inet default null,
+    attributes jsonb default null,
+    keep_moderator_p boolean default false
 )
 returns bigint
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
-declare
-    v_type acs.group_types;
 begin
     perform acs_private.require_value('group name', group_name);
-    select t.* into v_type from acs.group_types t
-    where t.group_type = coalesce(object_type, 'group');
-    if not found then
-        perform acs_private.not_found('group type', quote_literal(object_type));
-    end if;
+    object_type := coalesce(object_type, 'group');
+    perform acs_private.require_group_type(object_type);
 
     group_id := coalesce(group_id, nextval('acs.id_seq'));
-    if not acs_private.new_party(group_id, true, v_type.group_type, email, url,
+    if not acs_private.new_party(group_id, true, object_type, email, url,
                                  creation_date, creation_user, creation_ip) then
         if not exists (select from acs.groups g
                        where g.group_id = group_id and g.group_name = group_name
@@ -37,9 +34,10 @@ begin
         return group_id;
     end if;
 
-    insert into acs.groups (group_id, group_name, group_key, group_type, join_policy)
-    values (group_id, group_name, group_key, v_type.group_type,
-            coalesce(join_policy, v_type.default_join_policy))
+    insert into acs.groups (group_id, group_name, group_key, group_type, join_policy,
+                            keep_moderator_p, attributes)
+    values (group_id, group_name, group_key, object_type, join_policy,
+            coalesce(keep_moderator_p, false), acs_private.merged_attributes('{}', attributes))
     on conflict on constraint groups_group_key_un do nothing;
     if not found then
         perform acs_private.group_key_taken(group_key);
@@ -75,7 +73,9 @@ create or replace function acs_group.update(
     group_key text default null,
     join_policy text default null,
     email text default null,
-    url text default null
+    url text default null,
+    attributes jsonb default null,
+    keep_moderator_p boolean default null
 )
 returns void
 language plpgsql volatile
@@ -90,7 +90,9 @@ begin
     update acs.groups g
     set group_name = coalesce(group_name, g.group_name),
         group_key = nullif(coalesce(group_key, g.group_key), ''),
-        join_policy = coalesce(join_policy, g.join_policy)
+        join_policy = coalesce(join_policy, g.join_policy),
+        attributes = acs_private.merged_attributes(g.attributes, attributes),
+        keep_moderator_p = coalesce(keep_moderator_p, g.keep_moderator_p)
     where g.group_id = group_id;
     if not found then
         perform acs_private.not_found('group', group_id::text);
@@ -99,7 +101,8 @@ end;
 $$;
 
 comment on function acs_group.update is
-'Changes the fields given. The empty string clears group_key, email or url.';
+'Changes the fields given. The empty string clears group_key, email or url. Attributes that
+are not named stay, and one set to JSON null is cleared.';
 
 create or replace function acs_group.delete(group_id bigint)
 returns void

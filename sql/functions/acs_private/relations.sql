@@ -22,7 +22,7 @@ as $$
 begin
     if rel_type is distinct from root then
         -- As a foreign key would, keep the type from being deleted before this commits.
-        perform from acs.rel_types t where t.rel_type = rel_type for key share;
+        perform acs_private.hold('types', '{0}');
         perform acs_private.raise(acs_private.rel_type_refusal(rel_type, root));
     end if;
 end;

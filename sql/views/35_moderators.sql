@@ -1,0 +1,28 @@
+create or replace view acs_private.moderator_guards as
+select g.kind, g.id from acs_private.guards g where g.kind = 'moderators';
+
+create or replace view acs_private.expected_moderator_guards as
+select 'moderators' collate "C" as kind, g.group_id as id
+from acs.groups g where g.keep_moderator_p;
+
+create or replace view acs_private.moderator_terms as
+select i.group_id, i.member_id, i.rel_id, i.in_force
+from acs.group_member_index i
+where i.group_id = i.container_id and i.rights = 2
+  and exists (select from acs.users u
+              where u.user_id = i.member_id and u.user_state = 'authorized');
+
+comment on view acs_private.moderator_terms is
+'When each authorized account moderates each group: what the moderator guard counts.';
+
+create or replace view acs.unmoderated_groups as
+select g.group_id, g.group_name, g.group_key
+from acs.groups g
+where g.keep_moderator_p
+  and not exists (select from acs_private.moderator_terms t
+                  join acs_private.active_users u on u.user_id = t.member_id
+                  where t.group_id = g.group_id and t.in_force @> statement_timestamp());
+
+comment on view acs.unmoderated_groups is
+'Groups that should keep a moderator and have no active one now: none was ever named, or the last
+was lost to the clock, a constraint, an account ban or a status.';
