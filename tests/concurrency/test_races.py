@@ -75,10 +75,11 @@ def test_a_race_leaves_the_indexes_right_only_because_of_the_locks(race, acs, co
 def test_any_two_changes_leave_the_indexes_right(race, acs, conn):
     """A slice of all pairs; PARTYGRAPH_TEST_EFFORT=100 plays every one."""
     organisation = "Top>Club Club>Team Team:joe Board>Panel Panel:joe Top:ann Other:ann"
-    changes = (
-        "+Board?Club +Team:ann +Panel:ann +Club:joe -Team:joe -Panel:joe +Other>Club +Club>Other"
-        " +Panel>Other +Club>Board +Team>Panel -Club>Team -Board>Panel -Club -Team -Board"
-    ).split()
+    changes = [
+        *["+Board?Club", "+Team:ann", "+Panel:ann", "+Club:joe", "-Team:joe", "-Panel:joe"],
+        *["+Other>Club", "+Club>Other", "+Panel>Other", "+Club>Board", "+Team>Panel"],
+        *["-Club>Team", "-Board>Panel", "-Club", "-Team", "-Board"],
+    ]
     starts = {organisation: changes, f"{organisation} Board?Club": ["-Board?Club", *changes[1:]]}
     plays = [
         (start, *pair, level, overlap)

@@ -7,6 +7,7 @@ subclass to `run`. The rules here then go on reshaping the groups underneath it.
 
 import copy
 from functools import partial
+from itertools import product
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -107,15 +108,22 @@ class GroupMachine(RuleBasedStateMachine):
         return self.conn.execute(query, seat).fetchone()[0]
 
     @initialize(
-        edges=st.lists(pairs, min_size=3, max_size=6),
-        constraints=st.lists(pairs, min_size=1, max_size=3),
-        seats=st.lists(st.tuples(picks, picks, terms), min_size=4, max_size=10),
+        edges=st.lists(pairs, min_size=2, max_size=5),
+        constraints=st.lists(pairs, max_size=2),
+        club_seats=st.lists(terms, min_size=4, max_size=4),
+        seats=st.lists(st.tuples(picks, picks, terms), min_size=2, max_size=6),
     )
-    def start_with_a_small_organisation(self, edges, constraints, seats):
+    def start_with_a_small_organisation(self, edges, constraints, club_seats, seats):
         for _ in range(5):
             self.new_group(None)
         for _ in range(2):
             self.new_user()
+        # Chance alone seldom seats someone under a constraint.
+        club, team, board = range(3)
+        self.new_composition(club, team)
+        self.add_constraint(board, club, PLAIN, PLAIN)
+        for (group, user), given in zip(product([team, board], [0, 1]), club_seats, strict=True):
+            self.new_membership(group, user, PLAIN, given)
         for ends in edges:
             self.new_composition(*ends)
         for ends in constraints:
@@ -214,9 +222,11 @@ class GroupMachine(RuleBasedStateMachine):
         rows = [row for row in rows.items() if row[0] not in self.org.seats]
         self.change(lambda org: org.add_seats(rows), lambda: insert_seats(self.conn, rows))
 
-    @rule(group=picks, party=picks)
-    def add_member(self, group, party):
+    @rule(group=picks, party=picks, again=st.booleans())
+    def add_member(self, group, party, again):
         seat = Seat(self.group(group), self.party(party))
+        if again and self.org.seats:
+            seat = Seat(*pick(self.org.seats, group)[:2])
 
         def in_model(org):
             if seat not in org.seats:
