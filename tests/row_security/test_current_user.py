@@ -39,8 +39,8 @@ def test_an_inactive_user_is_nobody_for_rights_and_still_the_one_acting(acs, co)
     with acs.as_user(co.ann):
         co.value("select acs_user.ban(%s)", co.ann)
         assert (acs.current_user_id(), acs.current_group_ids()) == (None, [])
-        assert co.value("select acs_private.acting_user_id()") == co.ann
-    assert co.value("select acs_private.acting_user_id()") is None
+        assert co.value("select acs_private.named_user_id()") == co.ann
+    assert co.value("select acs_private.named_user_id()") is None
 
 
 @pytest.mark.parametrize("autocommit", [True, False])

@@ -31,7 +31,7 @@ set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
 declare
-    v_user_id constant bigint := acs_private.acting_user_id();
+    v_user_id constant bigint := acs_private.named_user_id();
 begin
     return array(select distinct g.project_id from acs_private.project_grants g
                  where g.user_id = v_user_id and g.access_level >= min_level);

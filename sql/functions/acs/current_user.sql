@@ -25,7 +25,7 @@ comment on function acs.set_current_user is
 trusted to have authenticated that user.';
 
 -- No EXCEPTION block: before PostgreSQL 17 a parallel query cannot enter one.
-create or replace function acs_private.acting_user_id()
+create or replace function acs_private.named_user_id()
 returns bigint
 language plpgsql stable parallel safe
 as $$
@@ -53,7 +53,7 @@ begin
 end;
 $$;
 
-comment on function acs_private.acting_user_id is
+comment on function acs_private.named_user_id is
 'The user named for this transaction, active or not; null if none. Reads no table unless JWT claims
 are set. Never the ground for a right: that is acs.current_user_id.';
 
@@ -63,7 +63,7 @@ language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
 as $$
 declare
-    v_user_id constant bigint := acs_private.acting_user_id();
+    v_user_id constant bigint := acs_private.named_user_id();
 begin
     return (select u.user_id from acs_private.active_users u where u.user_id = v_user_id);
 end;
