@@ -6,7 +6,7 @@ create table acs.rel_types (
     constraint rel_types_supertype_fk foreign key (supertype) references acs.rel_types,
     constraint rel_types_rel_type_ck check (acs_private.check_name(rel_type, 'relation type')),
     constraint rel_types_supertype_ck check (
-        supertype <> 'rule_membership'
+        supertype is distinct from 'rule_membership'
         or acs_private.fail('23514', '''rule_membership'' cannot have subtypes',
                             'Only a rule makes such memberships. Use ''membership_rel''.'))
 );

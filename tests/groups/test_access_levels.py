@@ -101,7 +101,8 @@ def test_a_hostile_search_path_changes_no_answer(acs, conn, role, ids):
         app.execute(f"""
             create or replace function trap.sprung({left}, {right}) returns boolean
                 language plpgsql as $$ begin raise 'the trap was sprung'; end $$;
-            create operator trap.{name} (function = trap.sprung, leftarg = {left}, rightarg = {right})
+            create operator trap.{name}
+                (function = trap.sprung, leftarg = {left}, rightarg = {right})
         """)
     app.execute("""
         create function trap.statement_timestamp() returns timestamptz return null::timestamptz;

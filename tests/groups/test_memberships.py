@@ -48,7 +48,11 @@ def test_a_ban_outlasts_removing_and_adding(acs, ids):
 
 def test_a_moderator_of_a_team_is_a_contributor_in_the_firm(acs, ids):
     rel = acs.group.add_member(ids.Team, ids.ann, rights=2)
-    assert [acs.group.rights(group, ids.ann) for group in (ids.Team, ids.Firm, ids.Lab)] == [2, 1, 0]
+    assert [acs.group.rights(g, ids.ann) for g in (ids.Team, ids.Firm, ids.Lab)] == [
+        2,
+        1,
+        0,
+    ]
     acs.group.add_component(ids.Lab, ids.Team)
     assert acs.group.rights(ids.Lab, ids.ann) == 1
     acs.membership.set_rights(rel, 1)

@@ -24,7 +24,8 @@ STATEMENTS = {
     "delete of a person": ("delete from acs.persons where person_id = {ann}", ""),
     "delete of a group": ("delete from acs.groups where group_id = {Team}", ""),
     "upsert": (
-        JOIN + " values ({Team}, {ann}), ({Team}, {bob}) on conflict (group_id, member_id, rel_type)"
+        JOIN + " values ({Team}, {ann}), ({Team}, {bob})"
+        " on conflict (group_id, member_id, rel_type)"
         " do update set member_state = 'rejected'",
         "bob",
     ),

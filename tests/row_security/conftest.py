@@ -25,7 +25,7 @@ def co(conn):
 
 @pytest.fixture
 def app(conn, role):
-    """A role at the policy level that owns a schema of its own, and so is not partygraph's owner."""
+    """A role at the policy level with a schema of its own, and so not partygraph's owner."""
     connection = role("policy")
     conn.execute(f"create schema host; grant all on schema host to {connection.info.user}")
     connection.execute("set search_path = host")

@@ -111,7 +111,8 @@ def test_without_strict_writes_any_column_admits_a_row(app, co):
 def test_a_foreign_keys_cascade_is_not_a_move(app, co):
     app.conn.execute(
         "create table teams (id bigint primary key); insert into teams select team from docs"
-        " where team > 0; alter table docs add foreign key (team) references teams on update cascade"
+        " where team > 0;"
+        " alter table docs add foreign key (team) references teams on update cascade"
     )
     app.acs.protect("docs", **ALL)
     app.conn.execute("update teams set id = %s where id = %s", [co.backend, co.sales])

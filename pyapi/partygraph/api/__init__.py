@@ -22,8 +22,8 @@ from partygraph.api.relations import Compositions, Memberships
 from partygraph.api.role import Roles
 from partygraph.api.row_security import RowSecurity
 from partygraph.api.rule_groups import RuleGroups
-from partygraph.api.settings import SiteSettings
 from partygraph.api.search import Search
+from partygraph.api.settings import SiteSettings
 from partygraph.api.status import Statuses
 from partygraph.api.user import Users
 from partygraph.declare import C

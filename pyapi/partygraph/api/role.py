@@ -84,7 +84,7 @@ class Roles(Package[C]):
         valid_from: datetime | None = DEFAULT,
         valid_until: datetime | None = DEFAULT,
     ) -> bool:
-        """Take the role away for a period, by default from now on; whether that changed anything."""
+        """Take the role away for a period, by default from now on; whether anything changed."""
 
     @sql_function
     def role_p(self, user_id: int, role_name: str, *, at: datetime | None = DEFAULT) -> bool:

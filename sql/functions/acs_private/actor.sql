@@ -3,7 +3,8 @@ returns bigint
 language plpgsql stable
 as $$
 begin
-    return nullif(current_setting('partygraph.actor_id', true), '')::bigint;
+    return coalesce(nullif(current_setting('partygraph.actor_id', true), '')::bigint,
+                    acs_private.named_user_id());
 end;
 $$;
 
