@@ -15,6 +15,7 @@ from partygraph.api.group_types import GroupTypes
 from partygraph.api.item import Items, SystemActor
 from partygraph.api.joining import Joining
 from partygraph.api.login import Login
+from partygraph.api.overview import Overview
 from partygraph.api.person import Persons
 from partygraph.api.profile import Profiles
 from partygraph.api.project import Projects
@@ -40,7 +41,9 @@ class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
     """The schema acs_group."""
 
 
-class BaseAcs(Directory[C], Search[C], RowSecurity[C], Audit[C], SiteSettings[C], SystemActor[C]):
+class BaseAcs(
+    Directory[C], Search[C], RowSecurity[C], Audit[C], Overview[C], SiteSettings[C], SystemActor[C]
+):
     """The schema acs, with the other schemas as attributes."""
 
     @cached_property

@@ -1,0 +1,7 @@
+"""Lists and counts across users, groups and projects, for administrators."""
+
+from partygraph.declare import C, Package
+
+
+class Overview(Package[C]):
+    sql_schema = "acs"
