@@ -10,6 +10,7 @@ from psycopg import AsyncConnection, Connection
 
 from partygraph.api.audit import Audit
 from partygraph.api.directory import Directory
+from partygraph.api.explain import GroupExplanations, ItemExplanations, ProjectExplanations
 from partygraph.api.group import Groups
 from partygraph.api.group_types import GroupTypes
 from partygraph.api.item import Items, SystemActor
@@ -37,8 +38,16 @@ class UserPackage(Users[C], Login[C], Profiles[C]):
     """The schema acs_user."""
 
 
-class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C]):
+class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C], GroupExplanations[C]):
     """The schema acs_group."""
+
+
+class ItemPackage(Items[C], ItemExplanations[C]):
+    """The schema acs_item."""
+
+
+class ProjectPackage(Projects[C], ProjectExplanations[C]):
+    """The schema acs_project."""
 
 
 class BaseAcs(
@@ -67,12 +76,12 @@ class BaseAcs(
         return Compositions(self.connection)
 
     @cached_property
-    def item(self) -> Items[C]:
-        return Items(self.connection)
+    def item(self) -> ItemPackage[C]:
+        return ItemPackage(self.connection)
 
     @cached_property
-    def project(self) -> Projects[C]:
-        return Projects(self.connection)
+    def project(self) -> ProjectPackage[C]:
+        return ProjectPackage(self.connection)
 
     @cached_property
     def role(self) -> Roles[C]:

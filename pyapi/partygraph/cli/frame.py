@@ -9,6 +9,7 @@ import psycopg
 
 from partygraph.api import Acs
 from partygraph.errors import translate_errors
+from partygraph.statement import DEFAULT
 
 Args: TypeAlias = argparse.Namespace
 
@@ -88,7 +89,7 @@ def open_acs(args: Args) -> Iterator[Acs]:
 
 def find_group(acs: Acs, group_key: str) -> int:
     """The id of the group with this key."""
-    group_id = _scalar(acs, "select acs_group.id(%s)", group_key)
+    group_id = acs.group.id(group_key)
     if group_id is None:
         raise CommandError(
             f'no group has the key "{group_key}"', hint="partygraph tree shows the keys."
@@ -98,12 +99,16 @@ def find_group(acs: Acs, group_key: str) -> int:
 
 def find_user(acs: Acs, email: str) -> int:
     """The id of the user with this e-mail address."""
-    user_id = _scalar(acs, "select acs_user.id(%s)", email)
+    user_id = acs.user.id(email)
     if user_id is None:
         raise CommandError(f'no user has the e-mail address "{email}"')
     return user_id
 
 
-def _scalar(acs: Acs, statement: str, value: str) -> int | None:
-    found: int | None = acs.connection.execute(statement, [value]).fetchall()[0][0]
-    return found
+def find_project(acs: Acs, project_key: str, kind: str | None = None) -> int:
+    """The id of the project with this key, of this kind or the default one."""
+    project_id = acs.project.id(project_key, kind=DEFAULT if kind is None else kind)
+    if project_id is None:
+        of_kind = "" if kind is None else f' of kind "{kind}"'
+        raise CommandError(f'no project{of_kind} has the key "{project_key}"')
+    return project_id

@@ -1,0 +1,51 @@
+"""The command `why`."""
+
+from partygraph.api import Acs
+from partygraph.api.explain import Explanation
+from partygraph.cli.frame import (
+    Args,
+    CommandError,
+    Commands,
+    find_group,
+    find_project,
+    find_user,
+    open_acs,
+)
+from partygraph.cli.output import print_json, printable
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add("why", why, "say why a user has access or not (exit 0 yes, 1 no)")
+    parser.add_argument("email", metavar="EMAIL")
+    target = parser.add_mutually_exclusive_group(required=True)
+    target.add_argument("--group", metavar="GROUP_KEY")
+    target.add_argument("--project", metavar="PROJECT_KEY")
+    target.add_argument("--item", metavar="ITEM_ID", type=int)
+    parser.add_argument("--kind", help="the project's kind, if it has one of its own")
+
+
+def why(args: Args) -> int:
+    with open_acs(args) as acs:
+        rows = _explain(acs, args)
+    if args.json:
+        print_json(rows)
+    else:
+        for row in rows:
+            print("yes:" if row.granted_p else "no: ", printable(row.explanation))
+        if not rows:
+            print("no:  nothing gives", printable(args.email), "access, and nothing comes near")
+    return 0 if any(row.granted_p for row in rows) else 1
+
+
+def _explain(acs: Acs, args: Args) -> list[Explanation]:
+    user_id = find_user(acs, args.email)
+    if args.project is not None:
+        return acs.project.explain(find_project(acs, args.project, args.kind), user_id)
+    if args.kind is not None:
+        raise CommandError("--kind goes with --project")
+    if args.group is not None:
+        return acs.group.explain(find_group(acs, args.group), user_id)
+    item = acs.connection.execute("select from acs.items where item_id = %s", [args.item])
+    if not item.rowcount:
+        raise CommandError(f"no item has the id {args.item}")
+    return acs.item.explain(args.item, user_id)
