@@ -14,7 +14,8 @@ _TEXT_WIDTH = 60
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add("visible", visible, "list the items that a user may see, newest first")
+    summary = "list the items that a user may see, most recently altered first"
+    parser = commands.add("visible", visible, summary)
     parser.add_argument("email", metavar="EMAIL")
     parser.add_argument("--group", metavar="GROUP_KEY", help="only those assigned to this group")
     parser.add_argument("--author", metavar="EMAIL", help="only those by this user")

@@ -59,13 +59,18 @@ as $$
 declare
     v_item acs.items;
 begin
-    -- In id order, so that relating A to B beside B to A cannot deadlock.
+    -- In id order, so that relating A to B beside B to A cannot deadlock. The second lock may be
+    -- a long wait, so the first item's rights are checked again after it.
     if related_item_id < item_id then
         perform acs_private.lock_item(related_item_id, actor_id, 1);
+        v_item := acs_private.lock_item(item_id, actor_id, 1);
+        perform acs_private.require_item_rights(related_item_id, actor_id, 1);
+    else
+        v_item := acs_private.lock_item(item_id, actor_id, 1);
+        perform acs_private.lock_item(related_item_id, actor_id, 1);
+        perform acs_private.require_item_rights(item_id, actor_id, 1);
     end if;
-    v_item := acs_private.lock_item(item_id, actor_id, 1);
-    perform acs_private.lock_item(related_item_id, actor_id, 1),
-            acs_private.require_value('relation', relation);
+    perform acs_private.require_value('relation', relation);
     if related_item_id = item_id then
         perform acs_private.fail('22023', format('item %s cannot be related to itself', item_id),
                                  'Name two different items.');

@@ -1,3 +1,22 @@
+create or replace function acs_private.about_unseen_item_p(entry acs.revisions, user_id bigint)
+returns boolean
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_related bigint := entry.related_item_id;
+begin
+    if entry.target_revision is not null then
+        select t.related_item_id into v_related from acs.revisions t
+        where t.item_id = entry.item_id and t.revision_number = entry.target_revision;
+    end if;
+    return v_related is not null and acs_private.actor_rights(v_related, user_id) = 0;
+end;
+$$;
+
+comment on function acs_private.about_unseen_item_p is
+'Whether the entry is a relation to an item that the user cannot see, or the moderation of one.';
+
 create or replace function acs_item.history(
     item_id bigint,
     user_id bigint,
@@ -26,7 +45,8 @@ begin
     from acs.revisions r
     where r.item_id = item_id and r.revision_number > v_after and v_rights > 0
       and (v_rights = 2 or r.moderated_at is null and r.target_revision is null)
-      and (r.related_item_id is null or acs_private.actor_rights(r.related_item_id, user_id) > 0)
+      and (r.related_item_id is null and r.target_revision is null
+           or not acs_private.about_unseen_item_p(r, user_id))
     order by r.revision_number limit v_limit;
 end;
 $$;
@@ -34,7 +54,8 @@ $$;
 comment on function acs_item.history is
 'The item''s revisions as the user may see them, oldest first; none unless the user may see the
 item. Only moderators see moderation and what it took away, and nobody sees a relation to an item
-that is hidden from them. party_id is the user or group assigned, unassigned or shown the item.';
+that is hidden from them. party_id is the user or group assigned, unassigned or shown the item.
+acs.system_id() sees everything.';
 
 create or replace function acs_private.set_moderated(
     item_id bigint, actor_id bigint, revision_number integer, away_p boolean
@@ -51,7 +72,7 @@ begin
     perform acs_private.require_value('revision number', revision_number);
     select r.* into v_entry from acs.revisions r
     where r.item_id = item_id and r.revision_number = revision_number;
-    if not found then
+    if not found or acs_private.about_unseen_item_p(v_entry, actor_id) then
         perform acs_private.not_found('revision', format('%s of item %s', revision_number, item_id));
     elsif v_entry.event_type in ('created', 'moderated', 'restored') then
         perform acs_private.fail(

@@ -82,3 +82,22 @@ $$;
 comment on function acs_item.edit is
 'A moderator replaces the text; the revision keeps the text before. With based_on, fails with 55G01
 if the text was edited after that revision. Returns the revision''s number, or null for no change.';
+
+create or replace function acs_item.get(item_id bigint, user_id bigint)
+returns setof acs.visible_item
+language plpgsql stable rows 1
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_rights constant integer := acs_private.actor_rights(item_id, user_id);
+begin
+    return query
+    select v.* from acs.items i, acs_private.visible_item(i, v_rights) v
+    where i.item_id = item_id and v_rights > 0;
+end;
+$$;
+
+comment on function acs_item.get is
+'The item as acs_item.visible_to would list it; no row unless the user may see it.
+acs.system_id() sees every item.';

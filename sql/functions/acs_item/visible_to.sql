@@ -141,22 +141,5 @@ $$;
 comment on function acs_item.visible_to is
 'The items that the user may see, each once, most recently altered first. A null filter keeps
 everything, so archived_p => null adds the archived items and archived_p => true lists only them.
-group_id is the assigned group itself, without its components.';
-
-create or replace function acs_item.get(item_id bigint, user_id bigint)
-returns setof acs.visible_item
-language plpgsql stable rows 1
-security definer set search_path = pg_catalog, pg_temp
-as $$
-#variable_conflict use_variable
-declare
-    v_rights constant integer := acs_private.actor_rights(item_id, user_id);
-begin
-    return query
-    select v.* from acs.items i, acs_private.visible_item(i, v_rights) v
-    where i.item_id = item_id and v_rights > 0;
-end;
-$$;
-
-comment on function acs_item.get is
-'The item as acs_item.visible_to would list it; no row unless the user may see it.';
+group_id is the assigned group itself, without its components. An item that is altered between two
+pages moves to the front of the list: no later page has it.';

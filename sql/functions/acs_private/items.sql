@@ -23,8 +23,30 @@ begin
 end;
 $$;
 
--- The lock comes before the check. Whatever takes rights on this item away updates its row, so the
--- check either sees that change or, under an older snapshot, is never reached (40001).
+create or replace function acs_private.require_item_rights(
+    item_id bigint, actor_id bigint, needed integer
+)
+returns void
+language plpgsql stable
+as $$
+declare
+    v_rights constant integer := acs_private.actor_rights(item_id, actor_id);
+begin
+    if v_rights >= needed then
+        return;
+    end if;
+    perform acs_private.require_actor(actor_id), acs_private.require_value('item', item_id);
+    if v_rights = 0 then
+        perform acs_private.fail(
+            '42501', format('%s has no access to item %s', acs_private.label(actor_id), item_id),
+            'The item does not exist, the user may not see it, or the user is not active.');
+    end if;
+    perform acs_private.fail(
+        '42501', format('%s does not moderate item %s', acs_private.label(actor_id), item_id),
+        'This takes its author, its assigned user or a moderator of its assigned group.');
+end;
+$$;
+
 create or replace function acs_private.lock_item(item_id bigint, actor_id bigint, needed integer)
 returns acs.items
 language plpgsql volatile
@@ -32,25 +54,16 @@ as $$
 #variable_conflict use_variable
 declare
     v_item acs.items;
-    v_rights integer;
 begin
-    perform acs_private.require_value('item', item_id), acs_private.require_actor(actor_id);
+    -- A stranger must not reach the lock: a wait or a 40001 would tell that the item exists.
+    perform acs_private.require_item_rights(item_id, actor_id, needed);
     select i.* into v_item from acs.items i where i.item_id = item_id for no key update;
-    if not found and actor_id = acs.system_id() then
+    if not found then
         perform acs_private.not_found('item', item_id::text);
     end if;
-
-    v_rights := case when v_item.item_id is null then 0
-                     else acs_private.actor_rights(item_id, actor_id) end;
-    if v_rights = 0 then
-        perform acs_private.fail(
-            '42501', format('%s has no access to item %s', acs_private.label(actor_id), item_id),
-            'The item does not exist, the user may not see it, or the user is not active.');
-    elsif v_rights < needed then
-        perform acs_private.fail(
-            '42501', format('%s does not moderate item %s', acs_private.label(actor_id), item_id),
-            'This takes its author, its assigned user or a moderator of its assigned group.');
-    end if;
+    -- Rights may have gone during the wait. Under an older snapshot, a change to the item has
+    -- failed the lock with 40001.
+    perform acs_private.require_item_rights(item_id, actor_id, needed);
     return v_item;
 end;
 $$;
