@@ -2,6 +2,7 @@ import json
 from datetime import UTC, datetime
 
 import pytest
+
 from support.company import Company
 
 PAST = datetime(2001, 6, 1, tzinfo=UTC)
