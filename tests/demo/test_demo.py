@@ -12,7 +12,8 @@ def test_the_demo_shows_two_users_different_rows_and_new_answers_after_a_change(
     assert "Discounts" in after
 
 
-def test_the_demo_never_touches_a_named_database(cli, conn):
-    refused = cli("demo")
+def test_the_demo_never_touches_a_named_database(cli, dsn, conn):
+    assert cli("demo").code == 0
+    refused = cli("demo", "--dsn", dsn)
     assert (refused.code, "makes its own database" in refused.err) == (2, True)
     assert conn.execute("select count(*) from acs.groups").fetchone() == (0,)
