@@ -1,4 +1,5 @@
 -- Predicates for check constraints. Each is true, or raises an error that names the value.
+-- They run in the writer's session, outside any definer, so each pins its own search_path.
 
 create or replace function acs_private.check_name(value text, what text)
 returns boolean
@@ -37,12 +38,12 @@ $$;
 create or replace function acs_private.check_period(valid_from timestamptz, valid_until timestamptz)
 returns boolean
 language plpgsql stable
+set search_path = pg_catalog, pg_temp
 as $$
 begin
     if coalesce(valid_from, '-infinity') >= coalesce(valid_until, 'infinity') then
         raise check_violation using
-            message = pg_catalog.format('the period from %s until %s is empty',
-                                        valid_from, valid_until),
+            message = format('the period from %s until %s is empty', valid_from, valid_until),
             hint = 'valid_until must be later than valid_from; null means unbounded.';
     end if;
     return true;

@@ -58,6 +58,28 @@ begin
 end;
 $$;
 
+-- Renewing a seat that has run out admits its holder anew, though its state stays approved. This
+-- takes no lock: if the required membership is ending meanwhile, the seat is suspended instead.
+create or replace function acs_private.on_membership_renewal()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.raise(
+        acs_private.constraint_refusal(new.member_id, new.group_id, q.constraint_id))
+    from acs_private.requirements(new.member_id) q
+    where q.rel_id = new.rel_id and acs_private.breach_p(q.period, q.met)
+      and exists (select from acs.group_constraints);
+    return null;
+end;
+$$;
+
+create or replace trigger membership_rels_renewal after update on acs.membership_rels for each row
+    when (old.valid_until <= statement_timestamp()
+          and coalesce(new.valid_until > statement_timestamp(), true))
+    execute function acs_private.on_membership_renewal();
+
 create or replace trigger groups_settle_constraints before delete on acs.groups
     for each row execute function acs_private.on_constraining_group_delete();
 

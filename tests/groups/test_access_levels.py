@@ -124,3 +124,18 @@ def test_a_hostile_search_path_changes_no_answer(acs, conn, role, ids):
     hostile.group.delete(ids.Team)
     assert not hostile.group.member_p(board, ids.ann)
     assert hostile.check_indexes() == []
+
+
+def test_whatever_a_table_calls_in_the_writers_session_pins_its_search_path(conn):
+    """Checks, defaults, generated columns, indexes and triggers run outside any definer."""
+    unpinned = """
+        select distinct p.oid::regproc::text
+        from pg_depend d join pg_proc p on d.refclassid = 'pg_proc'::regclass and p.oid = d.refobjid
+        where d.classid::regclass::text in ('pg_constraint', 'pg_attrdef', 'pg_class', 'pg_trigger')
+          and p.prosqlbody is null  -- Such a body was resolved when it was created.
+          and p.oid <> 'acs_private.fail'::regproc  -- One RAISE, which names nothing.
+          and 'search_path=pg_catalog, pg_temp' <> all (coalesce(p.proconfig, '{}'))
+    """
+    assert conn.execute(unpinned).fetchall() == []
+    conn.execute("alter function acs_private.check_period reset all")
+    assert conn.execute(unpinned).fetchall() == [("acs_private.check_period",)]

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import product
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -52,6 +52,8 @@ def run(machine, conn, examples=8, steps=25):
             max_examples=examples * EFFORT,
             stateful_step_count=steps,
             derandomize=EFFORT == 1,
+            # Shrinking a failure takes minutes, so it waits until more effort is asked for.
+            phases=[Phase.generate] if EFFORT == 1 else [Phase.generate, Phase.shrink],
             database=None,
             deadline=None,
             report_multiple_bugs=False,
