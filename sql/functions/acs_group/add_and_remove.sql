@@ -59,7 +59,7 @@ $$;
 
 comment on function acs_group.add_member is
 'Makes the party an approved direct member, and returns the relation''s id. Can be repeated: a
-current member keeps the rights and period that are not given. Refuses a banned member.';
+current member keeps the rights and period that are not given. Refused if that relation is banned.';
 
 create or replace function acs_group.remove_member(
     group_id bigint, party_id bigint, rel_type text default null

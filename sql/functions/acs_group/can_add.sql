@@ -22,9 +22,7 @@ begin
                 || format(' (%s)', r.member_state)
          from acs.membership_rels r
          where (r.group_id, r.member_id, r.rel_type) = (group_id, party_id, rel_type)),
-        (select (acs_private.constraint_refusal(party_id, group_id, q.constraint_id)).message
-         from acs_private.requirements(party_id, joining_id => group_id, joining_as => rel_type) q
-         where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1),
+        (acs_private.joining_refusal(group_id, party_id, rel_type)).message,
         (acs_private.type_refusal(group_id, party_id, false)).message);
 end;
 $$;

@@ -109,6 +109,23 @@ begin
 end;
 $$;
 
+create or replace function acs_private.joining_refusal(
+    group_id bigint, party_id bigint, rel_type text
+)
+returns acs_private.refusal
+language plpgsql stable
+as $$
+begin
+    return (
+        select acs_private.constraint_refusal(party_id, group_id, q.constraint_id)
+        from acs_private.requirements(party_id, joining_id => group_id, joining_as => rel_type) q
+        where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1);
+end;
+$$;
+
+comment on function acs_private.joining_refusal is
+'The constraint that a membership starting now would break; or null.';
+
 create or replace function acs_private.apply_constraints(
     member_ids bigint[], admitted_rel_ids bigint[]
 )
