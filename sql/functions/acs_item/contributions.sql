@@ -59,17 +59,14 @@ as $$
 declare
     v_item acs.items;
 begin
-    -- In id order, so that relating A to B beside B to A cannot deadlock. The second lock may be
-    -- a long wait, so the first item's rights are checked again after it.
-    if related_item_id < item_id then
-        perform acs_private.lock_item(related_item_id, actor_id, 1);
-        v_item := acs_private.lock_item(item_id, actor_id, 1);
-        perform acs_private.require_item_rights(related_item_id, actor_id, 1);
-    else
-        v_item := acs_private.lock_item(item_id, actor_id, 1);
-        perform acs_private.lock_item(related_item_id, actor_id, 1);
-        perform acs_private.require_item_rights(item_id, actor_id, 1);
-    end if;
+    perform acs_private.require_item_rights(item_id, actor_id, 1),
+            acs_private.require_item_rights(related_item_id, actor_id, 1);
+    -- In id order, so that relating A to B beside B to A cannot deadlock. The checks that count
+    -- come after both waits.
+    perform from acs.items i where i.item_id in (item_id, related_item_id)
+    order by i.item_id for no key update;
+    v_item := acs_private.lock_item(item_id, actor_id, 1);
+    perform acs_private.lock_item(related_item_id, actor_id, 1);
     perform acs_private.require_value('relation', relation);
     if related_item_id = item_id then
         perform acs_private.fail('22023', format('item %s cannot be related to itself', item_id),
