@@ -140,4 +140,4 @@ def test_item_users_reads_only_the_rows_of_the_user_or_item_asked_for(acs, conn,
     assert work("acs.item_users") > 3000
     assert work(f"acs.item_users where user_id = {w.bob}") < 100
     assert work(f"acs.item_users where item_id = {w.item}") < 100
-    assert 0 < work(f"acs_item.rights_of({w.bob}) join acs.items using (item_id)") < 100
+    assert 0 < work(f"acs_item.rights_of({w.bob})") < 100
