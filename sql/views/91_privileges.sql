@@ -62,7 +62,8 @@ values
     -- Administration.
     ('acs.grant_access', 'execute', 'owner'),
     ('acs.revoke_access', 'execute', 'owner'),
-    ('acs.rebuild_indexes', 'execute', 'owner');
+    ('acs.rebuild_indexes', 'execute', 'owner'),
+    ('acs.trim_audit_log', 'execute', 'owner');
 
 create or replace view acs_private.schemas (schema_name) as
 values ('acs'), ('acs_private'), ('person'), ('acs_user'), ('acs_group'), ('membership_rel'),
@@ -94,3 +95,11 @@ where not exists (select from acs_private.privilege_rules r
 
 comment on view acs_private.privileges is
 'The lowest level (policy, read, write or owner) that holds each privilege on each of our objects.';
+
+create or replace view acs_private.equipped_roles as
+select r.rolname::text as role_name, substr(t.typname, length('level_') + 1) as level
+from pg_catalog.pg_type t, aclexplode(t.typacl) a, pg_catalog.pg_roles r
+where t.typnamespace = to_regnamespace('acs_private') and starts_with(t.typname, 'level_')
+  and r.oid = a.grantee and a.grantee <> t.typowner;
+
+comment on view acs_private.equipped_roles is 'The level that acs.grant_access gave each role.';

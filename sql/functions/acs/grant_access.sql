@@ -52,23 +52,22 @@ set search_path = pg_catalog, pg_temp
 as $$
 begin
     perform acs_private.strip('public');
-    perform acs_private.equip(r.rolname, substr(t.typname, length('level_') + 1))
-    from pg_type t, aclexplode(t.typacl) a, pg_roles r
-    where t.typnamespace = 'acs_private'::regnamespace and starts_with(t.typname, 'level_')
-      and r.oid = a.grantee and a.grantee <> t.typowner;
+    perform acs_private.equip(e.role_name, e.level) from acs_private.equipped_roles e;
 end;
 $$;
 
 comment on function acs_private.apply_privileges is
 'The last step of every migration: nothing for PUBLIC, and new objects for the equipped roles.';
 
-create or replace function acs.revoke_access(role_name text)
+create or replace function acs_private.set_access(role_name text, level text)
 returns void
 language plpgsql volatile
-set search_path = pg_catalog, pg_temp
 as $$
+#variable_conflict use_variable
 declare
-    v_role oid := (select r.oid from pg_roles r where r.rolname = role_name);
+    v_role constant oid := (select r.oid from pg_roles r where r.rolname = role_name);
+    v_old constant text := (select max(e.level) from acs_private.equipped_roles e
+                            where e.role_name = role_name);
 begin
     if v_role is null then
         perform acs_private.not_found('database role', quote_ident(role_name));
@@ -77,6 +76,24 @@ begin
                                  'The owner has every privilege; name the application''s role.');
     end if;
     perform acs_private.strip(role_name);
+    if level is not null then
+        perform acs_private.equip(role_name, level);
+    end if;
+    if level is distinct from v_old then
+        perform acs_private.audit('database access',
+            case when v_old is not null then jsonb_build_object('role', role_name, 'level', v_old) end,
+            case when level is not null then jsonb_build_object('role', role_name, 'level', level) end);
+    end if;
+end;
+$$;
+
+create or replace function acs.revoke_access(role_name text)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.set_access(role_name, null);
 end;
 $$;
 
@@ -91,8 +108,7 @@ as $$
 begin
     perform acs_private.require_value('level', level),
             acs_private.check_choice(level, 'level', 'policy', 'read', 'write');
-    perform acs.revoke_access(role_name);
-    perform acs_private.equip(role_name, level);
+    perform acs_private.set_access(role_name, level);
 end;
 $$;
 

@@ -1,10 +1,23 @@
+-- The setting partygraph.actor_id is stamped as partygraph.current_user is, so that a value left on
+-- a connection names nobody.
+
+create or replace function acs_private.call_actor_id()
+returns bigint
+language sql stable
+as $$
+select case
+    when starts_with(current_setting('partygraph.actor_id', true),
+                     acs_private.transaction_stamp())
+    then split_part(current_setting('partygraph.actor_id', true), '/', 2)::bigint
+end;
+$$;
+
 create or replace function acs_private.acting_user_id()
 returns bigint
 language plpgsql stable
 as $$
 begin
-    return coalesce(nullif(current_setting('partygraph.actor_id', true), '')::bigint,
-                    acs_private.named_user_id());
+    return coalesce(acs_private.call_actor_id(), acs_private.named_user_id());
 end;
 $$;
 
@@ -20,7 +33,8 @@ declare
 begin
     if actor_id is not null then
         perform acs_private.require('user', actor_id);
-        perform set_config('partygraph.actor_id', actor_id::text, true);
+        perform set_config('partygraph.actor_id',
+                           acs_private.transaction_stamp() || actor_id::text, true);
     end if;
     return v_before;
 end;

@@ -1,0 +1,171 @@
+-- Entries are read in change_id order, in which a change follows all that it could see. An id alone
+-- would be no cursor, since a lower one can commit later. So a cursor is a list of marks, highest
+-- first, each an id and the transactions that were open when it was read, and it stands for every
+-- entry that any of its marks stands for. It has several only amid a late transaction's entries.
+
+create or replace function acs_private.present_mark()
+returns acs_private.feed_mark
+language plpgsql stable
+as $$
+declare
+    v_snapshot constant pg_snapshot := pg_current_snapshot();
+    v_oldest constant bigint := pg_snapshot_xmin(v_snapshot)::text;
+    v_horizon bigint := pg_snapshot_xmax(v_snapshot)::text;
+    -- A snapshot leaves out its own transaction, which can still roll back.
+    v_open constant bigint[] := array(
+        select pg_snapshot_xip(v_snapshot)::text::bigint
+        union select pg_current_xact_id_if_assigned()::text::bigint);
+begin
+    -- A replica's snapshot lists no open transactions; only those below the oldest are known to be over.
+    if array_position(v_open, v_oldest) is null then
+        v_horizon := v_oldest;
+    end if;
+    return (0::bigint, 0::bigint, acs_private.audit_era(), v_horizon,
+            array(select o.id from unnest(v_open) o (id) where o.id < v_horizon order by o.id));
+end;
+$$;
+
+create or replace function acs_private.ended_p(
+    mark acs_private.feed_mark, era bigint, transaction_id bigint
+)
+returns boolean
+language sql immutable
+return era <> (mark).era
+       or transaction_id < (mark).horizon and transaction_id <> all ((mark).open_ids);
+
+comment on function acs_private.ended_p is 'Whether the transaction was over when the mark was made.';
+
+create or replace function acs_private.mark_text(mark acs_private.feed_mark)
+returns text
+language sql stable
+return concat_ws('.', (mark).change_id, (mark).transaction_id, (mark).era, (mark).horizon,
+                 nullif(array_to_string((mark).open_ids, '.'), ''));
+
+create or replace function acs_private.cursor_marks(after text)
+returns acs_private.feed_mark[]
+language plpgsql stable
+as $$
+declare
+    v_marks acs_private.feed_mark[];
+begin
+    if '_' || after !~ '^(_([0-9]{1,18}\.){2}-?[0-9]{1,19}(\.[0-9]{1,18})+)+$' then
+        perform acs_private.bad_cursor(after);
+    end if;
+    begin
+        v_marks := array(
+            select (n[1], n[2], n[3], n[4], n[5:])::acs_private.feed_mark
+            from string_to_table(after, '_') t (mark),
+                 cast(string_to_array(t.mark, '.') as bigint[]) n
+            order by n[1] desc);
+    exception when numeric_value_out_of_range then
+        perform acs_private.bad_cursor(after);
+    end;
+
+    if v_marks[1].change_id < (select max(t.last_change_id) from acs_private.audit_trims t) then
+        perform acs_private.fail('55000', 'entries after this cursor have been trimmed',
+                                 'Load the present state, and go on from acs.audit_cursor().');
+    elsif exists (select from acs_private.audit_entries e
+                  where e.change_id = v_marks[1].change_id
+                    and e.transaction_id <> v_marks[1].transaction_id)
+          or not pg_is_in_recovery() and v_marks[1].change_id > coalesce(
+              pg_sequence_last_value('acs_private.audit_entries_change_id_seq'), 0) then
+        perform acs_private.fail('55000', 'this cursor is of a history that the database lacks',
+            'After a restore to an earlier time, load the present state, and go on from '
+            'acs.audit_cursor().');
+    end if;
+    return v_marks;
+end;
+$$;
+
+create or replace function acs_private.late_change_ids(marks acs_private.feed_mark[], most integer)
+returns bigint[]
+language plpgsql stable
+as $$
+declare
+    v_top constant acs_private.feed_mark := marks[1];
+begin
+    return array(
+        with recursive later (id) as (
+            select v_top.horizon - 1
+            union all
+            select (select min(e.transaction_id) from acs_private.audit_entries e
+                    where e.era = v_top.era and e.transaction_id > l.id)
+            from later l where l.id is not null
+        )
+        select e.change_id
+        from (select unnest(v_top.open_ids)
+              union select l.id from later l where l.id >= v_top.horizon) t (id),
+             lateral (select coalesce(max(m.change_id), 0) from unnest(marks) m
+                      where acs_private.ended_p(m, v_top.era, t.id)) r (read_through),
+             lateral (select e.change_id from acs_private.audit_entries e
+                      where e.era = v_top.era and e.transaction_id = t.id
+                        and e.change_id > r.read_through and e.change_id <= v_top.change_id
+                      order by e.change_id limit most) e
+        order by e.change_id limit most);
+end;
+$$;
+
+comment on function acs_private.late_change_ids is
+'The first entries that lie below the highest mark and yet have not been read.';
+
+create or replace function acs.audit_feed(page_size integer default null, after text default null)
+returns setof acs.audit_entry
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
+as $$
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_marks constant acs_private.feed_mark[] := acs_private.cursor_marks(after);
+    v_late constant bigint[] := acs_private.late_change_ids(v_marks, v_limit);
+    v_mark acs_private.feed_mark := acs_private.present_mark();
+    v_entry acs_private.audit_entries;
+begin
+    for v_entry in
+        (select * from acs_private.audit_entries e where e.change_id = any (v_late))
+        union all
+        (select * from acs_private.audit_entries e
+         where e.change_id > coalesce(v_marks[1].change_id, 0) order by e.change_id limit v_limit)
+        order by change_id limit v_limit
+    loop
+        exit when not acs_private.ended_p(v_mark, v_entry.era, v_entry.transaction_id);
+        v_mark.change_id := v_entry.change_id;
+        v_mark.transaction_id := v_entry.transaction_id;
+        -- An old mark stays while it stands for an entry that the new one does not.
+        return next acs_private.audit_entry(v_entry, concat_ws('_',
+            (select string_agg(acs_private.mark_text(m), '_') from unnest(v_marks) m
+             where m.change_id > v_mark.change_id
+                or m.era = v_mark.era and (
+                    m.horizon > v_mark.horizon
+                    or exists (select from unnest(v_mark.open_ids) o (id)
+                               where acs_private.ended_p(m, m.era, o.id)))),
+            acs_private.mark_text(v_mark)));
+    end loop;
+end;
+$$;
+
+comment on function acs.audit_feed is
+'The committed changes that the cursor has not yet passed, each once, in whatever order their
+transactions commit. Without a cursor it starts at the oldest entry. No rows: keep the cursor.';
+
+create or replace function acs.audit_cursor()
+returns text
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_mark acs_private.feed_mark := acs_private.present_mark();
+    v_last record;
+begin
+    select e.change_id, e.transaction_id into v_last from acs_private.audit_entries e
+    where acs_private.ended_p(v_mark, e.era, e.transaction_id)
+    order by e.change_id desc limit 1;
+    v_mark.change_id := greatest(v_last.change_id, 0,
+                                 (select max(t.last_change_id) from acs_private.audit_trims t));
+    v_mark.transaction_id := coalesce(v_last.transaction_id, 0);
+    return acs_private.mark_text(v_mark);
+end;
+$$;
+
+comment on function acs.audit_cursor is
+'The cursor from which acs.audit_feed gives the changes that this snapshot does not see. On a replica
+it may repeat some that it does.';

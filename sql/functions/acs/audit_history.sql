@@ -1,0 +1,81 @@
+create or replace function acs.audit_history(
+    party_id bigint default null,
+    group_id bigint default null,
+    project_id bigint default null,
+    actor_id bigint default null,
+    subject text default null,
+    since timestamptz default null,
+    until timestamptz default null,
+    page_size integer default null,
+    after text default null
+)
+returns setof acs.audit_entry
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_before constant bigint := case when after is not null then acs_private.cursor_id(after) end;
+    v_scan constant text := $sql$
+        (select e as entry, e.change_id from acs_private.audit_entries e
+         where %s
+           and ($3 is null or e.project_id = $3) and ($4 is null or e.actor_id = $4)
+           and ($5 is null or e.subject = $5)
+           and ($6 is null or e.changed_at >= $6) and ($7 is null or e.changed_at < $7)
+           and ($8 is null or e.change_id < $8)
+         order by e.change_id desc limit $9)$sql$;
+begin
+    -- Planned for the filters given. A party can be at either end: one ordered scan for each.
+    return query execute format(
+        'select a.*
+         from (select * from (%s) s order by s.change_id desc limit $9) s,
+              acs_private.audit_entry(s.entry, s.change_id::text) a
+         order by s.change_id desc',
+        case when party_id is null and group_id is null then format(v_scan, 'true')
+             else format(v_scan, 'e.party_id = $1 and ($2 is null or e.group_id = $2)')
+                  || ' union all '
+                  || format(v_scan, 'e.group_id = $1 and ($2 is null or e.party_id = $2)') end)
+    using coalesce(party_id, group_id), case when party_id <> group_id then group_id end,
+          project_id, actor_id, subject, since, until, v_before, v_limit;
+end;
+$$;
+
+comment on function acs.audit_history is
+'The logged changes that pass every filter given, newest first. party_id and group_id each match
+either end of a relation; the time is in [since, until). A deleted party or project keeps its history.';
+
+create or replace function acs.trim_audit_log(older_than interval)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp set timezone = 'UTC'
+as $$
+declare
+    v_before constant timestamptz := statement_timestamp() - older_than;
+    v_count bigint;
+    v_last bigint;
+begin
+    perform acs_private.require_value('age', older_than);
+    if older_than < '0' then
+        perform acs_private.fail('22023', format('the age %s is negative', older_than),
+                                 'Give how long to keep entries, such as ''2 years''.');
+    end if;
+    -- Only from the start, so that one id tells the feed what is gone.
+    with removed as (
+        delete from acs_private.audit_entries e
+        where e.change_id < coalesce((select min(k.change_id) from acs_private.audit_entries k
+                                      where k.changed_at >= v_before), 9223372036854775807)
+        returning e.change_id
+    )
+    select count(*), max(r.change_id) into v_count, v_last from removed r;
+    if v_count > 0 then
+        insert into acs_private.audit_trims values (v_last);
+        perform acs_private.audit(
+            'log', jsonb_build_object('entries', v_count, 'before', v_before), null);
+    end if;
+    return v_count;
+end;
+$$;
+
+comment on function acs.trim_audit_log is
+'Deletes the entries before the first that is younger than this, logs that it did, and returns their
+number. For the owner.';

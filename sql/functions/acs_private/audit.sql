@@ -1,0 +1,105 @@
+create or replace function acs_private.audit(subject text, old_values jsonb, new_values jsonb)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    insert into acs_private.audit_entries (subject, action, old_values, new_values, actor_id)
+    values (subject, case when old_values is null then 'insert'
+                          when new_values is null then 'delete' else 'update' end,
+            old_values, new_values, acs_private.acting_user_id());
+end;
+$$;
+
+comment on function acs_private.audit is 'Logs one change that no trigger sees.';
+
+create or replace function acs_private.audit_values_text(old_values jsonb, new_values jsonb)
+returns text
+language plpgsql stable
+as $$
+begin
+    return (
+        select string_agg(
+                   v.key || ' ' || case
+                       when old_values ? v.key and new_values is not null
+                       then format('%s -> %s', coalesce(old_values ->> v.key, 'none'),
+                                   coalesce(v.value, 'none'))
+                       else v.value end,
+                   ', ' order by v.key)
+        from jsonb_each_text(coalesce(new_values, old_values)) v
+        where case when old_values is null or new_values is null then v.value is not null
+                   else old_values -> v.key is distinct from new_values -> v.key end
+          and v.key not in ('role_id', 'status_id', 'role', 'role_name', 'status_name'));
+end;
+$$;
+
+create or replace function acs_private.audit_description(entry acs_private.audit_entries)
+returns text
+language plpgsql stable
+as $$
+declare
+    v_values constant jsonb := coalesce(entry.new_values, entry.old_values);
+    v_party constant text := acs_private.label(entry.party_id);
+    v_group constant text := acs_private.label(entry.group_id);
+    v_project constant text := coalesce(
+        '"' || acs_project.name(entry.project_id) || '" (' || entry.project_id || ')',
+        entry.project_id::text);
+    v_what text;
+begin
+    case entry.subject
+        when 'membership', 'rule membership' then
+            v_what := format('%s of %s in %s', entry.subject, v_party, v_group);
+        when 'composition' then
+            v_what := format('composition of %s into %s', v_party, v_group);
+        when 'constraint' then
+            v_what := format('constraint that members of %s be in %s', v_group, v_party);
+        when 'rule' then
+            v_what := format('rule of %s', v_group);
+        when 'share' then
+            v_what := format('share of %s with %s', v_project, v_party);
+        when 'role assignment' then
+            v_what := format('role %s of %s', coalesce(
+                (select '"' || r.role_name || '"' from acs.roles r
+                 where r.role_id = (v_values ->> 'role_id')::bigint), v_values ->> 'role_id'), v_party);
+        when 'status assignment' then
+            v_what := format('status %s of %s', coalesce(
+                (select '"' || s.status_name || '"' from acs.statuses s
+                 where s.status_id = (v_values ->> 'status_id')::bigint), v_values ->> 'status_id'),
+                v_party);
+        when 'role', 'status' then
+            v_what := concat_ws(' -> ',
+                entry.subject || ' "' || (coalesce(entry.old_values, v_values)
+                                          ->> (entry.subject || '_name')) || '"',
+                '"' || nullif(entry.new_values ->> (entry.subject || '_name'),
+                              coalesce(entry.old_values, v_values) ->> (entry.subject || '_name'))
+                    || '"');
+        when 'database access' then
+            v_what := format('database access of %I', v_values ->> 'role');
+        when 'log' then
+            v_what := 'log entries';
+        else
+            v_what := concat_ws(' ', entry.subject, coalesce(v_party, v_group, v_project));
+    end case;
+    return concat_ws(': ',
+        case entry.action when 'insert' then 'added ' when 'update' then 'changed '
+                          else 'removed ' end || v_what,
+        acs_private.audit_values_text(entry.old_values, entry.new_values));
+end;
+$$;
+
+create or replace function acs_private.audit_entry(entry acs_private.audit_entries, cursor text)
+returns acs.audit_entry
+language plpgsql stable
+as $$
+begin
+    return (entry.change_id, entry.changed_at, entry.transaction_id, entry.subject, entry.action,
+            entry.party_id, entry.group_id, entry.project_id, entry.object_id,
+            entry.old_values, entry.new_values, entry.actor_id,
+            coalesce(entry.set_role, entry.login_role), entry.login_role,
+            (select n.name from acs_private.party_names n where n.party_id = entry.actor_id),
+            acs_private.audit_description(entry), cursor)::acs.audit_entry;
+end;
+$$;
+
+comment on function acs_private.audit_entry is
+'An entry as lists show it. Names are looked up now, so an erased or deleted party has none.';
