@@ -9,6 +9,10 @@ declare
     v_party_ids bigint[];
 begin
     if tg_op = 'INSERT' then
+        -- The foreign key is to the party, so it does not notice an account that goes meanwhile.
+        perform acs_private.lock_parties(array(
+            select distinct n.party_id from new_rows n
+            where not exists (select from acs.groups g where g.group_id = n.party_id offset 0)));
         perform acs_private.fail('23514', format('%s is neither a user nor a group',
                                                  acs_private.label(n.party_id)),
                                  'A person needs an account before a project is shared with them.')
@@ -73,8 +77,11 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
+declare
+    v_user_ids constant bigint[] := array(select o.user_id from old_rows o);
 begin
-    delete from acs.project_shares s where s.party_id = any (array(select o.user_id from old_rows o));
+    perform acs_private.lock_parties(v_user_ids);
+    delete from acs.project_shares s where s.party_id = any (v_user_ids);
     return null;
 end;
 $$;

@@ -53,9 +53,11 @@ def test_a_later_partition_is_listed_as_a_gap_until_protect_runs_again(app, co, 
     assert gaps(app) == ["late"]
 
 
-def test_a_partition_cannot_be_protected_alone(app, events):
+def test_a_partition_cannot_be_protected_or_unprotected_alone(app, events):
     with pytest.raises(partygraph.InvalidValue, match="is a partition"):
         app.acs.protect("early", **COLUMNS)
+    with pytest.raises(partygraph.InvalidValue, match="is a partition"):
+        app.acs.unprotect("early")
 
 
 def test_a_partition_is_no_way_round_its_parents_own_policy(app, co, events):

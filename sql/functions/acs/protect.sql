@@ -32,11 +32,22 @@ declare
     v_opened oid[];
     v_warnings text[] := '{}';
     v_warning text;
+    v_unused constant text := case
+        when coalesce(project_column, key_column) is null
+             and (read_level <> 10 or write_level is not null)
+            then 'read_level and write_level need a project_column or a key_column'
+        when coalesce(group_column, item_column) is null
+             and (read_rights <> 1 or write_rights is not null)
+            then 'read_rights and write_rights need a group_column or an item_column'
+        when key_column is null and kind <> 'project' then 'kind needs a key_column'
+    end;
+    v_timing text;
 begin
-    if (select c.relispartition from pg_class c where c.oid = target) then
+    -- Ignoring it would leave the table more open than the caller believes.
+    if v_unused is not null then
         raise invalid_parameter_value using
-            message = format('%s is a partition', target),
-            hint = format('Protect %s, which covers its partitions.', pg_partition_root(target));
+            message = v_unused,
+            hint = 'Levels are for projects, and rights for groups and items.';
     end if;
     if write_level < read_level or write_rights < read_rights then
         raise invalid_parameter_value using
@@ -107,7 +118,7 @@ begin
     v_opened := array(
         select p.polrelid from pg_policy p where p.polpermissive and p.polrelid = any (v_tables)
         group by p.polrelid having not bool_or(p.polname = 'partygraph_base'));
-    perform acs.unprotect(target);
+    perform acs.unprotect(target);  -- Also refuses a partition.
 
     foreach v_table in array v_tables loop
         continue when (select c.relkind from pg_class c where c.oid = v_table) = 'f';
@@ -130,13 +141,19 @@ begin
 
         -- A policy cannot see the row as it was. Partitions get these from their parent.
         continue when (select c.relispartition from pg_class c where c.oid = v_table);
-        for v_number in 1 .. cardinality(v_places) loop
-            execute format(
-                'create trigger partygraph_move_%1$s before update of %2$I on %3$s for each row
-                 when (new.%2$I is not null and new.%2$I is distinct from old.%2$I
-                       and row_security_active(old.tableoid) and (%4$s) is not true)
-                 execute function acs.on_forbidden_move(%2$L)',
-                v_number, v_places[v_number], v_table, v_moves[v_number]);
+        -- AFTER sees what the table's own triggers made of the row, but does not fire for a row that
+        -- changes partition. There BEFORE stands in, under a name that sorts after the others.
+        foreach v_timing in array array['after', 'before'] loop
+            continue when v_timing = 'before' and pg_partition_root(v_table) is null;
+            for v_number in 1 .. cardinality(v_places) loop
+                execute format(
+                    'create trigger zz_partygraph_%5$s_move_%1$s %5$s update on %3$s for each row
+                     when (new.%2$I is not null
+                           and new.%2$I::text collate "C" is distinct from old.%2$I::text
+                           and row_security_active(%3$L::regclass) and (%4$s) is not true)
+                     execute function acs.on_forbidden_move(%2$L)',
+                    v_number, v_places[v_number], v_table, v_moves[v_number], v_timing);
+            end loop;
         end loop;
     end loop;
 
@@ -171,6 +188,12 @@ declare
     v_name name;
     v_found boolean := false;
 begin
+    if (select c.relispartition from pg_class c where c.oid = target) then
+        raise invalid_parameter_value using
+            message = format('%s is a partition', target),
+            hint = format('Name %s, which covers its partitions.', pg_partition_root(target));
+    end if;
+
     foreach v_table in array acs.table_family(target) loop
         for v_name in
             select t.tgname from pg_trigger t
