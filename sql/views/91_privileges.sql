@@ -31,8 +31,6 @@ values
     ('acs.profile_values', 'insert, update, delete', 'write'),
     ('acs_private.check_country', 'execute', 'write'),
 
-    -- Items.
-
     -- Projects and row security.
     ('acs.projects', 'insert, update, delete', 'write'),
     ('acs.project_shares', 'insert, update, delete', 'write'),
@@ -57,7 +55,9 @@ values
     ('acs.trust_jwt', 'execute', 'owner'),
     ('acs.distrust_jwt', 'execute', 'owner'),
 
-    -- Production.
+    -- Import.
+    ('acs.import_sources', 'insert, update, delete', 'write'),
+    ('acs.import_records', 'insert, delete', 'write'),
 
     -- Administration.
     ('acs.grant_access', 'execute', 'owner'),
