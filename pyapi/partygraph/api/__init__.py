@@ -16,7 +16,7 @@ from partygraph.api.group_types import GroupTypes
 from partygraph.api.item import Items, SystemActor
 from partygraph.api.joining import Joining
 from partygraph.api.login import Login
-from partygraph.api.overview import Overview
+from partygraph.api.overview import GroupOverview, Overview, ProjectOverview
 from partygraph.api.person import Persons
 from partygraph.api.profile import Profiles
 from partygraph.api.project import Projects
@@ -38,7 +38,9 @@ class UserPackage(Users[C], Login[C], Profiles[C]):
     """The schema acs_user."""
 
 
-class GroupPackage(Groups[C], GroupTypes[C], Joining[C], RuleGroups[C], GroupExplanations[C]):
+class GroupPackage(
+    Groups[C], GroupTypes[C], Joining[C], RuleGroups[C], GroupExplanations[C], GroupOverview[C]
+):
     """The schema acs_group."""
 
 
@@ -46,7 +48,7 @@ class ItemPackage(Items[C], ItemExplanations[C]):
     """The schema acs_item."""
 
 
-class ProjectPackage(Projects[C], ProjectExplanations[C]):
+class ProjectPackage(Projects[C], ProjectExplanations[C], ProjectOverview[C]):
     """The schema acs_project."""
 
 
