@@ -58,7 +58,7 @@ begin
         -- Whoever adds a member or a component holds this guard.
         perform acs_private.seize('ancestors', v_group_ids);
         perform acs_private.raise(acs_private.type_refusal(r.group_id, r.member_id, false))
-        from acs_private.memberships r where r.group_id = any (v_group_ids);
+        from acs.membership_rels r where r.group_id = any (v_group_ids);
         perform acs_private.raise(acs_private.type_refusal(r.group_id, r.component_id, true))
         from acs.composition_rels r where r.group_id = any (v_group_ids);
     end if;

@@ -66,6 +66,31 @@ begin
 end;
 $$;
 
+-- Without its account a user is a mere person, which a group's type may not take.
+create or replace function acs_private.on_typed_member_demotion()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_ids constant bigint[] :=
+        array(select o.user_id from old_rows o join acs.persons p on p.person_id = o.user_id);
+begin
+    if cardinality(v_ids) > 0 then
+        -- Whoever narrows a type seizes the first, and whoever adds a member takes the second.
+        perform acs_private.hold('types', '{0}');
+        perform acs_private.lock_parties(v_ids);
+        perform acs_private.raise(acs_private.type_refusal(r.group_id, r.member_id, false))
+        from acs.membership_rels r where r.member_id = any (v_ids);
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger users_type_rules after delete on acs.users
+    referencing old table as old_rows
+    for each statement execute function acs_private.on_typed_member_demotion();
+
 create or replace trigger groups_hold_types before insert or update of attributes on acs.groups
     for each statement execute function acs_private.on_type_use();
 

@@ -9,12 +9,12 @@ as $$
 #variable_conflict use_variable
 begin
     return (
-        select coalesce(range_agg(m.period * coalesce(
+        select coalesce(range_agg(m.period * u.tenure * coalesce(
             (select range_intersect_agg(q.met) from acs_private.requirements(m.member_id) q
              where q.rel_id = m.rel_id and exists (select from acs.group_constraints)),
             '{(,)}')), '{}')
         from acs_private.memberships m
-        join acs.users u on u.user_id = m.member_id and u.user_state = 'authorized'
+        join acs_private.tenures u on u.user_id = m.member_id
         where m.group_id = group_id and m.rights = 2 and m.member_id is distinct from without_id);
 end;
 $$;
