@@ -40,10 +40,12 @@ def test_no_detail_is_left_in_any_table_and_the_history_keeps_its_shape(acs, con
     acs.role.assign(zed, "nurse", **by_zed)
     acs.project.new("wiki", **by_zed)
     acs.user.update_preferences(zed, language_preference="zed")
+    acs.user.new_profile_field("nickname", "text")
+    acs.user.update_profile(zed, {"home_page": "https://example.org/zed", "nickname": "Zeddo"})
     acs.user.new_token(zed, "reset password")
     assert acs.user.login("zeddy", "secret")
     details = rf"\mzed|argon2|{IP}|reset password"
-    assert len(tables_holding(conn, details)) >= 9
+    assert len(tables_holding(conn, details)) >= 11
 
     acs.user.erase(zed, actor_id=admin)
 

@@ -54,6 +54,10 @@ begin
         delete from acs_private.secrets s where s.user_id = user_id;
         delete from acs_private.tokens t where t.user_id = user_id;
         delete from acs.user_visits v where v.user_id = user_id;
+        -- Waits for whoever is writing to the profile, and makes later writers see the erasure.
+        perform acs_private.lock_user_facts(array[user_id]);
+        delete from acs.user_profiles p where p.user_id = user_id;
+        delete from acs.profile_values v where v.user_id = user_id;
         perform acs_private.forget_ip_addresses(user_id);
         perform set_config('partygraph.erasing', '', true);
     end if;
