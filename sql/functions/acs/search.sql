@@ -16,6 +16,7 @@ returns table (party_id bigint, name text, email text, object_type text, kind te
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+set enable_sort = off
 as $$
 #variable_conflict use_variable
 declare
@@ -36,12 +37,15 @@ begin
                 when (select true from acs.users u where u.user_id = t.party_id) then 'user'
                 else 'person' end,
            t.party_id || '/' || t.term
-    from (select distinct t.term, t.party_id
-          from acs_private.search_terms t
-          where (t.term, t.party_id) > (v_after_term, v_after_id) and t.term <= v_last
-            and t.group_p = coalesce(group_p, t.group_p)
-            -- A party that matches in several ways is listed at the first.
-            and t.term = (select min(o.term)
+    from (select t.term, t.party_id
+          from (select distinct t.term, t.party_id
+                from acs_private.search_terms t
+                where (t.term, t.party_id) > (v_after_term, v_after_id) and t.term <= v_last
+                  and t.group_p = coalesce(group_p, t.group_p)
+                order by t.term, t.party_id offset 0) t
+          -- A party that matches in several ways is listed at the first. Asked after the merge:
+          -- the scan of addresses that start with their owners' names would never yield a row.
+          where t.term = (select min(o.term)
                           from (select * from acs_private.search_terms o
                                 where o.party_id = t.party_id offset 0) o
                           where starts_with(acs.fold(o.value) collate "C", v_prefix))
