@@ -24,6 +24,7 @@ begin
                        acs_private.label(new.group_id)),
                 'Create a rule group, and make it a component of this one.');
         end if;
+        perform acs_private.require_type_for_rule(array[new.group_id]);
     end if;
     return new;
 end;
@@ -121,3 +122,20 @@ create or replace trigger membership_rels_not_by_rule after insert on acs.member
 create or replace trigger composition_rels_not_by_rule after insert on acs.composition_rels
     referencing new table as new_rows
     for each statement execute function acs_private.on_relation_by_hand();
+
+create or replace function acs_private.on_member_types_change()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    -- A rule that matches nobody today may tomorrow.
+    perform acs_private.require_type_for_rule(array(select r.group_id from acs.group_rules r));
+    return null;
+end;
+$$;
+
+-- Sorts after group_types_rules, which seizes the type's groups as their first rule does.
+create or replace trigger group_types_with_rules after update on acs.group_types for each row
+    when (not new.member_types && '{party,person,user}')
+    execute function acs_private.on_member_types_change();

@@ -93,6 +93,7 @@ returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+set extra_float_digits = 1  -- With fewer, a small move would not show in the JSON below.
 as $$
 declare
     v_user_ids bigint[];

@@ -27,7 +27,8 @@ begin
         perform acs_private.fail('23P01',
             format('%s already holds the role %L %s', acs_private.label(user_id), role_name,
                    acs_private.period_text(v_other.valid_from, v_other.valid_until)),
-            'Periods may touch but not overlap. acs_role.unassign shortens one.');
+            'Periods may touch but not overlap. Give valid_from, since null means no start; '
+            'or shorten the other with acs_role.unassign.');
     end if;
 
     assignment_id := coalesce(assignment_id, nextval('acs.id_seq'));

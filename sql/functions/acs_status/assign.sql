@@ -122,4 +122,5 @@ $$;
 
 comment on function acs_status.change is
 'Gives the user this status from valid_from (null: now) until valid_until (null: for good), in place
-of any other, and returns the assignment''s id. A status that it interrupts resumes afterwards.';
+of any other in that period, planned ones too. Returns the assignment''s id. A status that it
+interrupts resumes afterwards.';
