@@ -48,6 +48,9 @@ def test_everything_that_honours_a_group_honours_a_rule_group(acs, conn, role, a
             yield acs.project.access_level(project, ann) == 20
             yield project in ids(acs.project.projects_of(ann))
             yield group in rows
+            yield acs.group.explain(group, ann)[0].granted_p
+            yield acs.item.explain(item, ann)[0].granted_p
+            yield acs.project.explain(project, ann)[0].granted_p
 
     for change, expected in [
         (lambda: acs.user.update_profile(ann, {"country": "fr"}), True),
@@ -61,6 +64,17 @@ def test_everything_that_honours_a_group_honours_a_rule_group(acs, conn, role, a
     ]:
         change()
         assert set(answers()) == {expected}
+
+
+def test_explain_gives_the_rule_and_when_it_stops_holding(acs, ann):
+    managers, outer = acs.group.new_rule_group("Managers", MANAGER), acs.group.new("Staff")
+    acs.group.add_component(outer, managers)
+    acs.role.assign(ann, "manager", **days(-1, 2))
+    acs.role.assign(ann, "manager", **days(4, 6))
+    reason = acs.group.explain(outer, ann)[0]
+    assert (reason.granted_p, reason.valid_until) == (True, day(2))
+    assert managers in reason.chain
+    assert 'holds the role "manager"' in reason.explanation
 
 
 def test_a_role_that_runs_out_changes_the_groups_with_no_write(acs, conn, ann):
@@ -146,6 +160,9 @@ def test_a_group_has_a_rule_or_relations_by_hand_but_never_both(acs, ann):
     with pytest.raises(WrongType, match="is a rule group"):
         acs.group.add_component(french, team)
     assert not acs.group.can_add_member_p(french, ann)
+    acs.user.update_profile(ann, {"country": "FR"})
+    with pytest.raises(partygraph.Error):
+        acs.group.remove_member(french, ann)
     acs.group.add_member(team, ann)
     with pytest.raises(IllegalState, match="has members or components"):
         acs.group.set_rule(team, FRANCE)

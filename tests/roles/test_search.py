@@ -97,7 +97,8 @@ def town(new_database):
         source = "from unnest(%s::bigint[]) with ordinality u (id, n)"
         conn.execute(
             f"""insert into acs.user_profiles (user_id, country, postal_code, latitude, longitude)
-                select id, case n when 7 then 'FR' else 'US' end, n || 'a', n / 100.0, 0 {source}""",
+                select id, case n when 7 then 'FR' else 'US' end, n || 'a', n / 100.0, 0
+                {source}""",
             [users],
         )
         for field_type, value in {
