@@ -66,6 +66,13 @@ def test_a_holiday_splits_an_open_ended_status_and_leaves_the_roles_alone(acs, a
     assert acs.role.history(ann) == roles
 
 
+def test_the_periods_that_a_change_cuts_are_logged_under_who_made_it(acs, ann, bob):
+    acs.status.assign(ann, "working", creation_user=ann)
+    acs.status.change(ann, "on holiday", creation_user=bob, **days(7, 14))
+    assert sorted(e.action for e in acs.audit_history(actor_id=bob)) == [*["insert"] * 2, "update"]
+    assert [entry.action for entry in acs.audit_history(actor_id=ann)] == ["insert"]
+
+
 def test_a_change_from_now_on_keeps_the_past(acs, conn, ann):
     acs.status.assign(ann, "working")
     acs.role.assign(ann, "nurse")

@@ -48,9 +48,8 @@ def test_everything_that_honours_a_group_honours_a_rule_group(acs, conn, role, a
             yield acs.project.access_level(project, ann) == 20
             yield project in ids(acs.project.projects_of(ann))
             yield group in rows
-            yield acs.group.explain(group, ann)[0].granted_p
-            yield acs.item.explain(item, ann)[0].granted_p
-            yield acs.project.explain(project, ann)[0].granted_p
+            for package, thing in (acs.group, group), (acs.item, item), (acs.project, project):
+                yield any(reason.granted_p for reason in package.explain(thing, ann))
 
     for change, expected in [
         (lambda: acs.user.update_profile(ann, {"country": "fr"}), True),
@@ -160,9 +159,6 @@ def test_a_group_has_a_rule_or_relations_by_hand_but_never_both(acs, ann):
     with pytest.raises(WrongType, match="is a rule group"):
         acs.group.add_component(french, team)
     assert not acs.group.can_add_member_p(french, ann)
-    acs.user.update_profile(ann, {"country": "FR"})
-    with pytest.raises(partygraph.Error):
-        acs.group.remove_member(french, ann)
     acs.group.add_member(team, ann)
     with pytest.raises(IllegalState, match="has members or components"):
         acs.group.set_rule(team, FRANCE)

@@ -83,8 +83,9 @@ begin
             returning a.*
         )
         insert into acs.user_roles (user_id, role_id, valid_from, valid_until,
-                                    creation_user, creation_ip)
-        select s.user_id, s.role_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+                                    creation_date, creation_user, creation_ip)
+        select s.user_id, s.role_id, r.rest_from, r.rest_until,
+               s.creation_date, s.creation_user, s.creation_ip
         from shortened s, rests r where not r.first_p;
     end loop;
     return found;

@@ -79,8 +79,9 @@ begin
             returning a.*
         )
         insert into acs.user_statuses (user_id, status_id, valid_from, valid_until,
-                                       creation_user, creation_ip)
-        select s.user_id, s.status_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+                                       creation_date, creation_user, creation_ip)
+        select s.user_id, s.status_id, r.rest_from, r.rest_until,
+               s.creation_date, s.creation_user, s.creation_ip
         from shortened s, rests r where not r.first_p;
     end loop;
     return found;
@@ -105,8 +106,10 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
+declare
+    v_before text;
 begin
-    perform acs_private.lock_user(user_id);
+    perform acs_private.lock_user(user_id), acs_private.require_creator(creation_user);
     if exists (select from acs_private.status_periods p
                where p.assignment_id = assignment_id and p.user_id = user_id
                  and p.status_name = status_name and p.starts = coalesce(valid_from, p.starts)
@@ -114,7 +117,9 @@ begin
         return assignment_id;  -- The same call again.
     end if;
     valid_from := coalesce(valid_from, statement_timestamp());
+    v_before := acs_private.begin_acting(creation_user);
     perform acs_status.unassign(user_id, valid_from, valid_until);
+    perform acs_private.end_acting(v_before);
     return acs_status.assign(user_id, status_name, valid_from, valid_until,
                              assignment_id, creation_user, creation_ip);
 end;
