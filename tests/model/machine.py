@@ -1,6 +1,6 @@
 """Makes every kind of change to the database and to an Organisation, and compares the two.
 
-To cover a further feature, in a file of its own: subclass Organisation with its facts, subclass
+To cover a further feature, as access.py does: subclass Organisation with its facts, subclass
 GroupMachine with that as `model`, add rules that call `self.change` and invariants, and pass the
 subclass to `run`. The rules here then go on reshaping the groups underneath it.
 """
@@ -52,8 +52,8 @@ def run(machine, conn, examples=8, steps=25):
             max_examples=examples * EFFORT,
             stateful_step_count=steps,
             derandomize=EFFORT == 1,
-            # Shrinking a failure takes minutes, so it waits until more effort is asked for.
-            phases=[Phase.generate] if EFFORT == 1 else [Phase.generate, Phase.shrink],
+            # Shrinking a failure takes minutes, so it waits for an effort of 50.
+            phases=[Phase.generate] if EFFORT < 50 else [Phase.generate, Phase.shrink],
             database=None,
             deadline=None,
             report_multiple_bugs=False,
@@ -83,7 +83,8 @@ class GroupMachine(RuleBasedStateMachine):
         try:
             in_model(after)
         except partygraph.Error as refusal:
-            with pytest.raises(type(refusal)):
+            # A change that breaks two rules may be refused for either.
+            with pytest.raises((type(refusal), type(refusal.__context__ or refusal))):
                 self._send(in_database)
             return False
         self._send(in_database)
@@ -109,13 +110,11 @@ class GroupMachine(RuleBasedStateMachine):
         query += " where (group_id, member_id, rel_type) = (%s, %s, %s)"
         return self.conn.execute(query, seat).fetchone()[0]
 
-    @initialize(
-        edges=st.lists(pairs, min_size=2, max_size=5),
-        constraints=st.lists(pairs, max_size=2),
-        club_seats=st.lists(terms, min_size=4, max_size=4),
-        seats=st.lists(st.tuples(picks, picks, terms), min_size=2, max_size=6),
-    )
-    def start_with_a_small_organisation(self, edges, constraints, club_seats, seats):
+    @initialize(data=st.data())
+    def start(self, data):
+        self.populate(data.draw)
+
+    def populate(self, draw):
         for _ in range(5):
             self.new_group(None)
         for _ in range(2):
@@ -124,14 +123,14 @@ class GroupMachine(RuleBasedStateMachine):
         club, team, board = range(3)
         self.new_composition(club, team)
         self.add_constraint(board, club, PLAIN, PLAIN)
-        for (group, user), given in zip(product([team, board], [0, 1]), club_seats, strict=True):
-            self.new_membership(group, user, PLAIN, given)
-        for ends in edges:
+        for group, user in product([team, board], [0, 1]):
+            self.new_membership(group, user, PLAIN, draw(terms))
+        for ends in draw(st.lists(pairs, min_size=2, max_size=5)):
             self.new_composition(*ends)
-        for ends in constraints:
+        for ends in draw(st.lists(pairs, max_size=2)):
             self.add_constraint(*ends, PLAIN, PLAIN)
-        for group, party, given in seats:
-            self.new_membership(group, party, PLAIN, given)
+        for ends in draw(st.lists(pairs, min_size=2, max_size=6)):
+            self.new_membership(*ends, PLAIN, draw(terms))
 
     @precondition(lambda self: len(self.org.groups) < 7)
     @rule(parent=st.none() | picks)
@@ -315,8 +314,7 @@ class GroupMachine(RuleBasedStateMachine):
 
     @invariant()
     def the_tables_hold_what_the_model_holds(self):
-        stored = Organisation.read(self.conn)
-        assert vars(stored) == {name: getattr(self.org, name) for name in vars(stored)}
+        assert self.model.read(self.conn) == self.org
 
     @invariant()
     def the_indexes_equal_a_walk(self):
@@ -331,6 +329,9 @@ class GroupMachine(RuleBasedStateMachine):
             " from acs.groups, acs.parties where acs_group.member_p(group_id, party_id)",
             "select group_id, member_id, rights from acs.groups, acs_group.members(group_id)",
             "select group_id, party_id, rights from acs.parties, acs_group.groups_of(party_id)",
+            "select group_id, party_id, level from acs.groups, acs.parties,"
+            " lateral (select * from acs_group.explain(group_id, party_id) limit 1) e"
+            " where granted_p",
         ):
             assert sorted(self.conn.execute(query)) == expected
         assert sorted(self.conn.execute("table acs.group_distinct_member_map")) == sorted(rights)
