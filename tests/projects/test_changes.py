@@ -119,3 +119,12 @@ def test_damage_to_the_stored_access_is_found_and_repaired(acs, co):
     assert len(acs.check_indexes()) == 2
     acs.rebuild_indexes()
     assert [user.user_id for user in acs.project.users(co.site)] == [co.ann, co.bob]
+
+
+def test_a_change_of_level_is_logged_under_whoever_made_it(acs, co):
+    with co.conn.transaction():
+        acs.project.share(co.site, co.dan, 10, creation_user=co.ann)
+        acs.project.share(co.site, co.dan, 50, creation_user=co.bob)
+        acs.project.unshare(co.site, co.dan)
+    actors = "select actor_id from acs.audit_log where subject = 'share' order by change_id"
+    assert co.conn.execute(actors).fetchall() == [(co.ann,), (co.bob,), (None,)]

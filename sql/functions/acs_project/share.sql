@@ -45,10 +45,12 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
+declare
+    v_before text;
 begin
     perform acs_private.require_share_ends(project_id, party_id),
-            acs_private.require_value('access level', access_level),
-            acs_private.require_creator(creation_user);
+            acs_private.require_value('access level', access_level);
+    v_before := acs_private.begin_acting(creation_user);
     insert into acs.project_shares (project_id, party_id, access_level, valid_from, valid_until,
                                     creation_user, creation_ip)
     values (project_id, party_id, access_level, valid_from, valid_until,
@@ -56,6 +58,7 @@ begin
     on conflict on constraint project_shares_pk do update
     set access_level = excluded.access_level,
         valid_from = excluded.valid_from, valid_until = excluded.valid_until;
+    perform acs_private.end_acting(v_before);
 end;
 $$;
 
