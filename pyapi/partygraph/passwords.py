@@ -48,7 +48,8 @@ def verify(secret: str, stored: str | None, salt: str | None = None) -> Verdict:
     """Check a secret against a stored hash, or against none, in at least one hash's time."""
     encoded = _encoded(secret)
     try:
-        right = stored is not None and _matches(encoded, stored, salt)
+        # An imported hash may be that of an empty password, which is no secret.
+        right = stored is not None and _matches(encoded, stored, salt) and secret != ""
     except (VerificationError, ValueError):
         # A mismatch, or a damaged hash, which matches nothing.
         right = False

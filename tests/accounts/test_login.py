@@ -297,3 +297,8 @@ def test_the_command_line_sets_a_password_from_standard_input(acs, cli, joe, mon
     monkeypatch.setattr("sys.stdin", io.StringIO("two words \r\n"))
     assert cli("user", "password", "joe@example.org").code == 0
     assert acs.user.login("joey", "two words ")
+
+
+def test_an_imported_hash_of_an_empty_password_lets_nobody_in(acs, joe):
+    acs.user.set_password_hash(joe, hashlib.sha1(b"pepper").hexdigest(), salt="pepper")
+    assert acs.user.login("joey", "").refusal == "wrong credentials"
