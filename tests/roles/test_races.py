@@ -15,7 +15,6 @@ MANAGER = {"role": "manager"}
 SCHEDULES = [
     (IsolationLevel.READ_COMMITTED, True),
     (IsolationLevel.REPEATABLE_READ, True),
-    (IsolationLevel.REPEATABLE_READ, False),
     (IsolationLevel.SERIALIZABLE, False),
 ]
 

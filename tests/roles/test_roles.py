@@ -6,7 +6,7 @@ import psycopg
 import pytest
 
 from partygraph import Duplicate, InUse, InvalidValue, NotFound, Overlap
-from support.people import day, days, ids, paged
+from support.people import day, days, ids, paged, rows_read
 
 pytestmark = pytest.mark.usefixtures("site")
 
@@ -120,6 +120,21 @@ def test_random_changes_agree_with_a_calendar(acs, ann):
             {"u": ann, "g": nurses, "days": [day(n) for n in span]},
         ).fetchall()
         assert answers == [(status[n], status[n] != "on holiday", *[nurse[n]] * 2) for n in span]
+
+
+def test_the_current_status_reads_a_few_rows_however_long_the_history(acs, conn, ann):
+    conn.execute(
+        """insert into acs.user_statuses (user_id, status_id, valid_from, valid_until)
+           select u.user_id, acs_status.id('on holiday'), now() - n * interval '2 days',
+                  now() - n * interval '2 days' + '1 day'
+           from acs.users u, generate_series(1, 1000) n;
+           analyze acs.user_statuses, acs_private.active_periods"""
+    )
+    acs.status.change(ann, "working")
+    for ask, answer in (acs.status.status_of, "working"), (acs.user.active_p, True):
+        result, read = rows_read(conn, lambda ask=ask: ask(ann))
+        assert result == answer
+        assert 0 < read < 10
 
 
 def test_tomorrows_call_list_leaves_out_who_is_away_or_banned(acs, ann, bob):
