@@ -21,6 +21,7 @@ from partygraph.api.person import Persons
 from partygraph.api.profile import Profiles
 from partygraph.api.project import Projects
 from partygraph.api.relations import Compositions, Memberships
+from partygraph.api.replication import Replication
 from partygraph.api.role import Roles
 from partygraph.api.row_security import RowSecurity
 from partygraph.api.rule_groups import RuleGroups
@@ -53,7 +54,14 @@ class ProjectPackage(Projects[C], ProjectExplanations[C], ProjectOverview[C]):
 
 
 class BaseAcs(
-    Directory[C], Search[C], RowSecurity[C], Audit[C], Overview[C], SiteSettings[C], SystemActor[C]
+    Directory[C],
+    Search[C],
+    RowSecurity[C],
+    Audit[C],
+    Overview[C],
+    SiteSettings[C],
+    SystemActor[C],
+    Replication[C],
 ):
     """The schema acs, with the other schemas as attributes."""
 

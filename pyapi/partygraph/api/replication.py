@@ -1,0 +1,55 @@
+"""Replicas, subscribers, and what a cache reads."""
+
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from partygraph.declare import DEFAULT, C, Package, sql_function
+
+
+class UserAccess(NamedTuple):
+    """`group_rights` runs parallel to `group_ids`, and `access_levels` to `project_ids`."""
+
+    active_p: bool
+    group_ids: list[int]
+    group_rights: list[int]
+    role_names: list[str]
+    project_ids: list[int]
+    access_levels: list[int]
+    valid_until: datetime | None
+
+
+class AccessChanges(NamedTuple):
+    everyone_p: bool
+    party_ids: list[int]
+    copy_p: bool
+    cursor: str
+
+
+class Replication(Package[C]):
+    sql_schema = "acs"
+
+    @sql_function
+    def write_token(self) -> str:
+        """A token for everything committed so far. Take it on the primary, after the commit."""
+
+    @sql_function
+    def wait_for_write(self, token: str, *, timeout: timedelta = DEFAULT) -> None:
+        """Return once later statements will see the token's writes, or raise ReplicaBehind."""
+
+    @sql_function
+    def create_publication(
+        self, *, publication_name: str = DEFAULT, items_p: bool = DEFAULT
+    ) -> None:
+        """Publish the tables that checks and row security read. For the owner."""
+
+    @sql_function
+    def become_subscriber(self) -> None:
+        """Ready a fresh installation for CREATE SUBSCRIPTION. For the owner."""
+
+    @sql_function
+    def user_access(self, user_id: int) -> UserAccess:
+        """The user's groups, roles and project levels, and until when the clock leaves them so."""
+
+    @sql_function
+    def access_changes(self, *, after: str | None = DEFAULT) -> AccessChanges:
+        """Whose `user_access` may have changed since the cursor."""

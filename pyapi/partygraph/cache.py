@@ -1,0 +1,299 @@
+"""Checks from memory, for pages that make very many.
+
+There is no background thread and no notification. A check that finds the last contact with the
+database too old asks what has changed before it answers, so silence is never taken for "nothing".
+"""
+
+import asyncio
+import functools
+import math
+import os
+import threading
+import time
+import weakref
+from collections import OrderedDict
+from dataclasses import dataclass
+from typing import Any, Self
+
+import psycopg
+
+from partygraph import installer
+from partygraph.errors import IllegalState, InvalidValue, translate_errors
+
+__all__ = ["AccessCache", "AsyncAccessCache"]
+
+# On Linux, time.monotonic stands still while the machine is suspended.
+_clock = time.monotonic
+if hasattr(time, "CLOCK_BOOTTIME"):
+    _clock = functools.partial(time.clock_gettime, time.CLOCK_BOOTTIME)
+
+# One statement, so one snapshot: what the load misses, the next call reports as a change.
+_READ = """
+select c.everyone_p, c.party_ids, c.copy_p, c.cursor,
+       extract(epoch from pg_catalog.statement_timestamp())::float8,
+       extract(epoch from coalesce(u.valid_until, 'infinity'))::float8,
+       u.active_p, u.group_ids, u.group_rights, u.role_names, u.project_ids, u.access_levels
+from acs.access_changes(%s) c, acs.user_access(%s) u
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class _Entry:
+    expires: float
+    """By our clock."""
+    boundary: float
+    """By the database's clock, in case that is set forward."""
+    active: bool
+    groups: dict[int, int]
+    roles: frozenset[str]
+    projects: dict[int, int]
+
+    @property
+    def facts(self) -> int:
+        return len(self.groups) + len(self.roles) + len(self.projects)
+
+
+_NOBODY = _Entry(0, 0, False, {}, frozenset(), {})
+
+
+class _Store:
+    """The entries and the connection. `held` takes no lock; everything else runs under one."""
+
+    def __init__(
+        self, dsn: str, max_staleness: float, max_age: float, max_users: int, max_facts: int
+    ) -> None:
+        if not isinstance(dsn, str):
+            raise TypeError(
+                f"expected a connection string, not {type(dsn).__name__}: the cache opens a "
+                "connection of its own, so that it never sees an uncommitted change"
+            )
+        for name, value, least in [
+            ("max_staleness", max_staleness, 0),
+            ("max_age", max_age, 0),
+            ("max_users", max_users, 1),
+            ("max_facts", max_facts, 1),
+        ]:
+            if not (isinstance(value, int | float) and least <= value < math.inf):
+                raise InvalidValue(f"{name} must be a finite number from {least} up, not {value!r}")
+        self._dsn = dsn
+        self._max_staleness, self._max_age = max_staleness, max_age
+        self._max_users, self._max_facts = max_users, max_facts
+        self._closed = False
+        self.start_afresh()
+        _stores.add(self)
+
+    def start_afresh(self) -> None:
+        """Also for a forked child. psycopg leaves a connection open that another process made."""
+        self._lock = threading.Lock()
+        self._connection: psycopg.Connection[Any] | None = None
+        self._forget()
+
+    def _forget(self) -> None:
+        self._fresh_until = -math.inf
+        self.entries: OrderedDict[int, _Entry] = OrderedDict()
+        self._facts = 0
+        self._cursor: str | None = None
+        self._skew = 0.0
+
+    def held(self, user_id: int) -> _Entry | None:
+        # Freshness is read before the entry, and `_read` renews it after dropping entries.
+        now = _clock()
+        if now < self._fresh_until:
+            entry = self.entries.get(user_id)
+            if entry and now < entry.expires and now + self._skew < entry.boundary:
+                return entry
+        return None
+
+    def load(self, user_id: int | None) -> _Entry:
+        # Under the key "7", an entry would not be dropped by a change to user 7.
+        if user_id is not None and (not isinstance(user_id, int) or isinstance(user_id, bool)):
+            raise TypeError(f"an id is an int, not {type(user_id).__name__}")
+        if user_id is None or not 0 <= user_id < 2**63:
+            return _NOBODY
+        with self._lock:
+            if user_id in self.entries and _clock() >= self._fresh_until:
+                self._ask(None)
+            return self.held(user_id) or self._ask(user_id)
+
+    def refresh(self) -> None:
+        with self._lock:
+            self._ask(None)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            self._disconnect()
+
+    def _disconnect(self) -> None:
+        self._forget()
+        connection, self._connection = self._connection, None
+        if connection is not None:
+            connection.close()
+
+    def _ask(self, user_id: int | None) -> _Entry:
+        if self._closed:
+            raise IllegalState("the cache is closed")
+        was_connected = self._connection is not None
+        try:
+            with translate_errors():
+                return self._read(user_id)
+        except BaseException as error:
+            broken = self._connection is not None and self._connection.broken
+            self._disconnect()
+            if not (was_connected and broken and isinstance(error, psycopg.Error)):
+                raise
+        return self._ask(user_id)  # The server may only have closed an idle connection.
+
+    def _read(self, user_id: int | None) -> _Entry:
+        if self._connection is None:
+            self._connection = installer.connect(self._dsn)
+        # Taken before the database reads its clock or its snapshot, so every limit errs early.
+        asked = _clock()
+        (row,) = self._connection.execute(_READ, [self._cursor, user_id]).fetchall()
+        everyone, party_ids, copy, cursor, database_now, boundary, active, *lists = row
+        if copy:
+            raise IllegalState(
+                "the cache cannot tell how far a replica or a subscriber lags",
+                hint="Connect it to the database that is written to.",
+            )
+        if everyone:
+            self._forget()
+        elif changed := set(party_ids):
+            for held_id, held in list(self.entries.items()):
+                if held_id in changed or not changed.isdisjoint(held.groups):
+                    self._drop(held_id)
+
+        group_ids, rights, roles, project_ids, levels = lists
+        entry = _Entry(
+            expires=asked + min(self._max_age, boundary - database_now),
+            boundary=boundary,
+            active=active,
+            groups=dict(zip(group_ids, rights, strict=True)),
+            roles=frozenset(roles),
+            projects=dict(zip(project_ids, levels, strict=True)),
+        )
+        if user_id is not None:
+            self._keep(user_id, entry)
+        self._cursor, self._skew = cursor, database_now - asked
+        self._fresh_until = asked + self._max_staleness
+        return entry
+
+    def _keep(self, user_id: int, entry: _Entry) -> None:
+        self._drop(user_id)
+        if entry.facts > self._max_facts:
+            return
+        while len(self.entries) >= self._max_users or self._facts + entry.facts > self._max_facts:
+            self._drop(next(iter(self.entries)))
+        self.entries[user_id] = entry
+        self._facts += entry.facts
+
+    def _drop(self, user_id: int) -> None:
+        self._facts -= self.entries.pop(user_id, _NOBODY).facts
+
+
+_stores: weakref.WeakSet[_Store] = weakref.WeakSet()
+
+
+def _after_fork() -> None:
+    for store in _stores:
+        store.start_afresh()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+class _Cache:
+    def __init__(
+        self,
+        dsn: str,
+        *,
+        max_staleness: float = 1.0,
+        max_age: float = 300.0,
+        max_users: int = 10_000,
+        max_facts: int = 1_000_000,
+    ) -> None:
+        """An answer reflects every change committed more than `max_staleness` seconds before it.
+
+        An entry is kept for at most `max_age` seconds. At most `max_users` entries are kept,
+        with `max_facts` groups, roles and projects in all. The first check connects.
+        """
+        self._store = _Store(dsn, max_staleness, max_age, max_users, max_facts)
+        self._held, self._load = self._store.held, self._store.load
+
+    @property
+    def size(self) -> int:
+        """The number of users in memory."""
+        return len(self._store.entries)
+
+
+class AccessCache(_Cache):
+    """The commonest checks, answered from memory. Threads can share one, and it survives a fork."""
+
+    def member_p(self, group_id: int, party_id: int) -> bool:
+        """As `acs.group.member_p`, which does not ask whether a user is active."""
+        return (self._held(party_id) or self._load(party_id)).groups.get(group_id, 0) > 0
+
+    def rights(self, group_id: int, party_id: int) -> int:
+        """As `acs.group.rights`, which does not ask whether a user is active."""
+        return (self._held(party_id) or self._load(party_id)).groups.get(group_id, 0)
+
+    def role_p(self, user_id: int, role_name: str) -> bool:
+        """As `acs.role.role_p`, which does not ask whether the user is active."""
+        return role_name in (self._held(user_id) or self._load(user_id)).roles
+
+    def access_level(self, project_id: int, user_id: int) -> int:
+        """As `acs.project.access_level`."""
+        return (self._held(user_id) or self._load(user_id)).projects.get(project_id, 0)
+
+    def active_p(self, user_id: int) -> bool:
+        """As `acs.user.active_p`."""
+        return (self._held(user_id) or self._load(user_id)).active
+
+    def refresh(self) -> None:
+        """Make later checks reflect everything committed so far."""
+        self._store.refresh()
+
+    def close(self) -> None:
+        """Close the connection. Later checks raise IllegalState."""
+        self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+class AsyncAccessCache(_Cache):
+    """The methods of AccessCache, to be awaited. Its queries run in a worker thread."""
+
+    async def _entry(self, user_id: int) -> _Entry:
+        return self._held(user_id) or await asyncio.to_thread(self._load, user_id)
+
+    async def member_p(self, group_id: int, party_id: int) -> bool:
+        return await self.rights(group_id, party_id) > 0
+
+    async def rights(self, group_id: int, party_id: int) -> int:
+        return (await self._entry(party_id)).groups.get(group_id, 0)
+
+    async def role_p(self, user_id: int, role_name: str) -> bool:
+        return role_name in (await self._entry(user_id)).roles
+
+    async def access_level(self, project_id: int, user_id: int) -> int:
+        return (await self._entry(user_id)).projects.get(project_id, 0)
+
+    async def active_p(self, user_id: int) -> bool:
+        return (await self._entry(user_id)).active
+
+    async def refresh(self) -> None:
+        await asyncio.to_thread(self._store.refresh)
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._store.close)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()

@@ -1,0 +1,134 @@
+-- Logical replication fires no triggers on the subscriber, so the derived tables travel with the
+-- rest, in the same transactions.
+
+create or replace function acs_private.published_tables()
+returns setof regclass
+language plpgsql stable
+as $$
+begin
+    -- A private table stays at home unless it is named here.
+    return query
+    select c.oid::regclass from pg_class c
+    where c.relkind = 'r'
+      and (c.relnamespace = 'acs'::regnamespace
+           and c.relname not in ('user_visits', 'import_sources', 'import_records')
+           or c.relnamespace = 'acs_private'::regnamespace
+           and c.relname in ('active_periods', 'group_closure', 'guards', 'jwt_trust',
+                             'project_access', 'rule_memberships'))
+    order by c.oid;
+end;
+$$;
+
+create or replace function acs.create_publication(
+    publication_name text default 'partygraph', items_p boolean default true
+)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_tables text;
+begin
+    perform acs_private.require_value('publication_name', publication_name),
+            acs_private.require_value('items_p', items_p::text);
+    if octet_length(publication_name) not between 1 and 63 then
+        perform acs_private.fail('22023', format('%L cannot name a publication', publication_name),
+                                 'Use 1 to 63 bytes.');
+    end if;
+    v_tables := (select string_agg(t.name::text, ', ') from acs_private.published_tables() t (name)
+                 where items_p or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
+
+    if not exists (select from pg_publication p where p.pubname = publication_name) then
+        execute format('create publication %I for table %s', publication_name, v_tables);
+    elsif (select bool_and(t.schemaname in ('acs', 'acs_private')) from pg_publication_tables t
+           where t.pubname = publication_name) is not false then
+        execute format('alter publication %I set table %s', publication_name, v_tables);
+    else
+        perform acs_private.fail('23505',
+            format('publication %I exists, and holds tables that are not ours', publication_name),
+            'Choose another name. One subscription can take several publications.');
+    end if;
+end;
+$$;
+
+comment on function acs.create_publication is
+'Publishes for logical replication the tables that checks and row security read: no password hash,
+token or audit entry. With items_p false, no items. Repeating it brings the list up to date.';
+
+create or replace function acs_private.on_subscriber_write()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    raise object_not_in_prerequisite_state using
+        message = format('%I.%I is a copy, kept by logical replication',
+                         tg_table_schema, tg_table_name),
+        hint = 'Make the change in the publishing database.';
+end;
+$$;
+
+create or replace function acs_private.subscriber_p()
+returns boolean
+language plpgsql stable
+as $$
+begin
+    return exists (select from pg_trigger t
+                   where t.tgrelid = 'acs.users'::regclass and t.tgname = '_subscriber')
+        or exists (select from pg_subscription_rel r where r.srrelid = 'acs.users'::regclass);
+end;
+$$;
+
+create or replace function acs.become_subscriber()
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_seeded constant regclass[] :=
+        '{acs.group_types, acs.rel_types, acs.settings, acs_private.guards}';
+    v_tables constant regclass[] := array(
+        select t.name from acs_private.published_tables() t (name)
+        where not exists (select from pg_trigger g
+                          where g.tgrelid = t.name and g.tgname = '_subscriber'));
+    v_table regclass;
+    v_used_p boolean;
+begin
+    if current_setting('transaction_isolation') not in ('read committed', 'read uncommitted') then
+        perform acs_private.fail('55000', 'an older snapshot cannot show that the tables are empty',
+                                 'Run acs.become_subscriber at READ COMMITTED.');
+    end if;
+    foreach v_table in array v_tables loop
+        execute format('lock table %s', v_table);
+        execute format('select exists (table %s)', v_table) into v_used_p;
+        if v_table = any (v_seeded) then
+            v_used_p := exists (
+                select from acs_private.audit_entries e
+                where e.subject = (array['group type', 'relation type', 'settings'])
+                                  [array_position(v_seeded, v_table)]);
+        end if;
+        if v_used_p or exists (select from pg_publication_rel r where r.prrelid = v_table) then
+            perform acs_private.fail('55000',
+                format('%s is in use here: it has data of its own, or is published', v_table),
+                'A subscriber starts from a fresh installation.');
+        end if;
+    end loop;
+
+    foreach v_table in array v_tables loop
+        -- The rows that an installation starts with would collide with the publisher's.
+        if v_table = any (v_seeded) then
+            execute format('alter table %1$s disable trigger user; delete from %1$s where true;
+                            alter table %1$s enable trigger user', v_table);
+        end if;
+    end loop;
+    foreach v_table in array v_tables loop
+        execute format('create trigger _subscriber before insert or update or delete on %s
+                        for each statement execute function acs_private.on_subscriber_write()',
+                       v_table);
+    end loop;
+end;
+$$;
+
+comment on function acs.become_subscriber is
+'Readies a fresh installation for CREATE SUBSCRIPTION to acs.create_publication''s tables: empties
+them, and refuses local changes to them from then on. Safe to repeat.';
