@@ -18,7 +18,8 @@ begin
 
             ('acs.groups', 'group', 'iud', '{-,group_id,-,-}',
              '{group_type,join_policy,keep_moderator_p}', '{group_key}'),
-            ('acs.membership_rels', 'membership', 'iud', '{member_id,group_id,-,rel_id}',
+            -- Its inserts are in 82_audited_memberships.sql.
+            ('acs.membership_rels', 'membership', 'ud', '{member_id,group_id,-,rel_id}',
              '{rel_type,member_state,rights,valid_from,valid_until}', '{}'),
             ('acs.composition_rels', 'composition', 'id', '{component_id,group_id,-,rel_id}',
              '{rel_type}', '{}'),

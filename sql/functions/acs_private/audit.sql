@@ -73,6 +73,9 @@ begin
                 '"' || nullif(entry.new_values ->> (entry.subject || '_name'),
                               coalesce(entry.old_values, v_values) ->> (entry.subject || '_name'))
                     || '"');
+        when 'group type', 'relation type' then
+            v_what := entry.subject || ' '
+                      || coalesce(v_values ->> 'group_type', v_values ->> 'rel_type');
         when 'database access' then
             v_what := format('database access of %I', v_values ->> 'role');
         when 'log' then
