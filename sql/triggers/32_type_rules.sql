@@ -34,25 +34,36 @@ begin
 end;
 $$;
 
--- The triggers that call this sort after the ones that keep the indexes, which have taken the guard
--- that a change of the rules seizes.
-create or replace function acs_private.on_typed_relation()
+-- The triggers that call these two sort after the ones that keep the indexes, which have taken the
+-- guard that a change of the rules seizes.
+create or replace function acs_private.on_typed_component()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off
 as $$
 declare
-    v_component_p constant boolean := tg_table_name = 'composition_rels';
-    v_types constant text[] := acs_private.restricting_types(v_component_p);
+    v_types constant text[] := acs_private.restricting_types(true);
 begin
-    if cardinality(v_types) = 0 then
-        return null;
-    elsif v_component_p then
+    if cardinality(v_types) > 0 then
         perform acs_private.raise(acs_private.type_refusal(n.group_id, n.component_id, true))
         from new_rows n
         where (select g.group_type from acs.groups g where g.group_id = n.group_id) = any (v_types);
-    else
+    end if;
+    return null;
+end;
+$$;
+
+create or replace function acs_private.on_typed_member()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off
+as $$
+declare
+    v_types constant text[] := acs_private.restricting_types(false);
+begin
+    if cardinality(v_types) > 0 then
         -- Parties of one kind get one answer, so one of each is asked about.
         perform acs_private.raise(acs_private.type_refusal(n.group_id, min(n.member_id), false))
         from new_rows n
@@ -108,8 +119,8 @@ create or replace trigger groups_type_update after update on acs.groups
 
 create or replace trigger membership_rels_type_rules after insert on acs.membership_rels
     referencing new table as new_rows
-    for each statement execute function acs_private.on_typed_relation();
+    for each statement execute function acs_private.on_typed_member();
 
 create or replace trigger composition_rels_type_rules after insert on acs.composition_rels
     referencing new table as new_rows
-    for each statement execute function acs_private.on_typed_relation();
+    for each statement execute function acs_private.on_typed_component();

@@ -12,7 +12,7 @@ import psycopg
 from psycopg import IsolationLevel
 
 import partygraph
-from model.organisation import Organisation
+from model.governance import Governance
 from support.effort import EFFORT
 
 LEVELS = {
@@ -21,6 +21,13 @@ LEVELS = {
     "serializable": [IsolationLevel.SERIALIZABLE],
 }
 LEVELS["mixed"] = [level for levels in LEVELS.values() for level in levels]
+
+# An isolation level for the second change of a Race, and whether the two overlap.
+SCHEDULES = [
+    (IsolationLevel.READ_COMMITTED, True),
+    (IsolationLevel.REPEATABLE_READ, True),
+    (IsolationLevel.SERIALIZABLE, False),
+]
 
 # Every lock goes through one of these.
 LOCKS = ["hold", "seize", "lock_parties"]
@@ -43,8 +50,12 @@ def assert_sound(conn):
 
 
 def assert_equals_a_walk(conn):
-    """The same by a walk in Python, which knows of memberships made by hand only."""
-    Organisation.read(conn).assert_indexed(conn)
+    """The same by a walk in Python; and no group holds what its type or its rule forbids."""
+    org = Governance.read(conn)
+    org.assert_indexed(conn)
+    org.assert_access(conn)
+    assert org.misfits() == []
+    assert not {relation[0] for relation in [*org.seats, *org.edges]} & org.rules.keys()
 
 
 def finish(connection, change):

@@ -6,11 +6,11 @@ import pytest
 from psycopg import IsolationLevel
 
 import partygraph
-from concurrency.frame import LEVELS, Race, assert_equals_a_walk, assert_sound, take_locks_out
+from concurrency.frame import LEVELS, SCHEDULES, assert_equals_a_walk, assert_sound, take_locks_out
 from support.effort import EFFORT
 from support.organisations import build
 
-# The organisation, as `build` reads it, and two changes: + adds and - removes.
+# The organisation, as `build` reads it, and two changes: + adds, - removes, and $ shares a project.
 RACES = {
     "joining a group that is being nested": ("A B joe", "+B:joe", "+A>B"),
     "joining a group that is being taken out": ("A>B joe", "+B:joe", "-A>B"),
@@ -24,16 +24,17 @@ RACES = {
     "leaving a group that becomes required": ("Board:joe Club:joe", "-Club:joe", "+Board?Club"),
     "leaving by both ways in": ("C>L C>R L:joe R:joe B?C B:joe", "-L:joe", "-R:joe"),
     "joining as the way in is cut": ("Club>Team Team:joe Board?Club", "+Board:joe", "-Club>Team"),
+    "sharing with a group that gains a component": ("A B:joe", "$A", "+A>B"),
+    "sharing with a group that loses a component": ("A>B B:joe", "$A", "-A>B"),
+    "sharing far above a new edge": ("A>B B>C D:joe", "$A", "+C>D"),
 }
-
-
-@pytest.fixture
-def race(conn, connect):
-    return Race(conn, connect)
 
 
 def change(ids, text):
     sign, word = text[0], text[1:]
+    if sign == "$":
+        party = getattr(ids, word)
+        return lambda acs: acs.project.share(acs.project.new(str(acs.new_id())), party, 30)
     for mark, noun in {">": "component", ":": "member", "?": "constraint"}.items():
         if mark in word:
             method = f"{'add' if sign == '+' else 'remove'}_{noun}"
@@ -46,13 +47,6 @@ def play(race, acs, organisation, first, second, level, **options):
     acs.connection.execute("delete from acs.parties")
     ids = build(acs, organisation)
     return race(change(ids, first), change(ids, second), level, **options)
-
-
-SCHEDULES = [
-    (IsolationLevel.READ_COMMITTED, True),
-    (IsolationLevel.REPEATABLE_READ, True),
-    (IsolationLevel.SERIALIZABLE, False),
-]
 
 
 @pytest.mark.parametrize("name", RACES)
@@ -73,12 +67,12 @@ def test_a_race_leaves_the_indexes_right_only_because_of_the_locks(race, acs, co
 
 
 def test_any_two_changes_leave_the_indexes_right(race, acs, conn):
-    """A slice of all pairs; PARTYGRAPH_TEST_EFFORT=100 plays every one."""
+    """A slice of all pairs; PARTYGRAPH_TEST_EFFORT=130 plays every one."""
     organisation = "Top>Club Club>Team Team:joe Board>Panel Panel:joe Top:ann Other:ann"
     changes = [
         *["+Board?Club", "+Team:ann", "+Panel:ann", "+Club:joe", "-Team:joe", "-Panel:joe"],
         *["+Other>Club", "+Club>Other", "+Panel>Other", "+Club>Board", "+Team>Panel"],
-        *["-Club>Team", "-Board>Panel", "-Club", "-Team", "-Board"],
+        *["-Club>Team", "-Board>Panel", "-Club", "-Team", "-Board", "$Top", "$Other"],
     ]
     starts = {organisation: changes, f"{organisation} Board?Club": ["-Board?Club", *changes[1:]]}
     plays = [
@@ -87,7 +81,7 @@ def test_any_two_changes_leave_the_indexes_right(race, acs, conn):
         for pair in itertools.permutations(possible, 2)
         for level, overlap in SCHEDULES
     ]
-    for *story, overlap in plays[:: max(1, 100 // EFFORT)]:
+    for *story, overlap in plays[:: max(1, 130 // EFFORT)]:
         try:
             play(race, acs, *story, overlap=overlap)
         except partygraph.RequirementNotMet:

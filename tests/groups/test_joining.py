@@ -181,6 +181,13 @@ def test_joining_obeys_constraints_types_and_rules(acs, ids, policy):
             acs.group.join(group, ids.ann)
 
 
+def test_nobody_is_let_believe_that_a_member_has_left_a_rule_group(acs, ids):
+    everyone = acs.group.all_users()
+    for remove in acs.group.leave, acs.group.remove_member:
+        with pytest.raises(partygraph.WrongType, match="is a rule group"):
+            remove(everyone, ids.ann)
+
+
 def test_an_inactive_user_may_leave_but_not_join(acs, ids):
     acs.group.join(ids.Club, ids.ann)
     acs.user.ban(ids.ann)

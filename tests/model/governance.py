@@ -152,6 +152,8 @@ class Governance(Access):
         return state
 
     def leave(self, group, user):
+        if group in self.rules:
+            raise partygraph.WrongType
         self.remove_seats(self.between(group, user).keys() - self.between(group, user, "banned"))
 
     def moderates(self, group, user):

@@ -243,11 +243,11 @@ def test_a_member_of_a_group_for_users_cannot_lose_the_account_but_can_be_delete
 def test_a_rule_cannot_fill_a_group_whose_type_takes_no_users(groups):
     branch = new(groups, "branch")
     groups.update_type("office", member_types=["group"])
-    with pytest.raises(WrongType, match="takes no users"):
+    with pytest.raises(WrongType, match="cannot have a rule"):
         groups.set_rule(branch, {"everyone": True})
     groups.update_type("office", member_types=["person"])
     groups.set_rule(branch, {"everyone": True})
-    with pytest.raises(WrongType, match="takes no users"):
+    with pytest.raises(WrongType, match="cannot have a rule"):
         groups.update_type("office", member_types=["group"])
 
 

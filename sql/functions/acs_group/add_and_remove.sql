@@ -72,6 +72,13 @@ as $$
 begin
     perform acs_private.require('group', group_id), acs_private.require('party', party_id),
             acs_private.require_rel_type(coalesce(rel_type, 'membership_rel'), 'membership_rel');
+    -- False would read as "not there", while the rule keeps the party in.
+    if exists (select from acs.group_rules r where r.group_id = group_id) then
+        perform acs_private.fail('23G04',
+            format('%s is a rule group, so nobody can be removed by hand',
+                   acs_private.label(group_id)),
+            'Change the user''s profile or roles, or see acs_group.set_rule.');
+    end if;
     delete from acs.membership_rels r
     where r.group_id = group_id and r.member_id = party_id and r.member_state <> 'banned'
       and (rel_type is null or r.rel_type = rel_type);
@@ -81,7 +88,7 @@ $$;
 
 comment on function acs_group.remove_member is
 'Deletes the party''s direct memberships, or the one of rel_type; false if there was none. A ban
-stays on record, and so does membership through a component.';
+stays on record, and so does membership through a component. Refused for a rule group.';
 
 create or replace function acs_group.add_component(
     group_id bigint, component_id bigint, rel_type text default 'composition_rel'

@@ -99,4 +99,4 @@ $$;
 
 comment on function acs_group.leave is
 'A user gives up every direct membership of the group, or withdraws a request; false if there was
-none. A ban stays on record, and so does membership through a component or by a rule.';
+none. A ban stays on record, and so does membership through a component. Refused for a rule group.';
