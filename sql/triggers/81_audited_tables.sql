@@ -11,8 +11,7 @@ begin
             e.event, t.table_name, e.tables, t.subject, t.ends, t.logged, t.withheld)
         from (values
             -- table, subject, events, {party, group, project, own key}, logged, withheld
-            ('acs.parties', 'party', 'u', '{party_id,-,-,-}', '{}', '{email}'),
-            ('acs.persons', 'person', 'd', '{person_id,-,-,-}', '{}', '{}'),
+            ('acs.parties', 'party', 'ud', '{party_id,-,-,-}', '{}', '{email}'),
             ('acs.users', 'user', 'iud', '{user_id,-,-,-}',
              '{user_state,email_verified_p,password_changed_at,erased_at}', '{external_id}'),
 

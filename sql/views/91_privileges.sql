@@ -59,6 +59,12 @@ values
     ('acs.import_sources', 'insert, update, delete', 'write'),
     ('acs.import_records', 'insert, delete', 'write'),
 
+    -- Replicas.
+    ('acs.write_token', 'execute', 'policy'),
+    ('acs.wait_for_write', 'execute', 'policy'),
+    ('acs.create_publication', 'execute', 'owner'),
+    ('acs.become_subscriber', 'execute', 'owner'),
+
     -- Administration.
     ('acs.grant_access', 'execute', 'owner'),
     ('acs.revoke_access', 'execute', 'owner'),

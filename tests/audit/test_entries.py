@@ -25,7 +25,7 @@ NOT_LOGGED = {
     "personal, and a right only through a rule, whose members are logged": """
         acs.user_profiles acs.profile_values acs.profile_fields""",
     "decides no right": """
-        acs.user_preferences acs.user_visits acs.group_type_attributes
+        acs.persons acs.user_preferences acs.user_visits acs.group_type_attributes
         acs_private.secrets acs_private.tokens acs_private.login_attempts""",
 }
 
@@ -43,7 +43,7 @@ def test_every_table_is_logged_or_has_a_reason_not_to_be(conn):
     unlogged = conn.execute("""
         select oid::regclass::text from pg_class
         where relkind in ('r', 'p') and relnamespace::regnamespace::text in ('acs', 'acs_private')
-            and not exists (select from pg_trigger where tgrelid = pg_class.oid and tgname ~ '^audit_')
+            and oid not in (select tgrelid from pg_trigger where tgname ~ '^audit_')
     """)
     assert {name for (name,) in unlogged} - set(" ".join(NOT_LOGGED.values()).split()) == set()
 

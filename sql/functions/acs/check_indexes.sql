@@ -62,6 +62,7 @@ begin
     if v_mended > 0 then
         -- A writer whose snapshot still shows the damage fails with 40001.
         update acs_private.guards g set version = g.version + 1;
+        perform acs_private.audit('indexes', '{}', jsonb_build_object('rows_mended', v_mended));
     end if;
     return v_mended;
 end;
