@@ -1,0 +1,86 @@
+"""The command `import`."""
+
+import sys
+from collections import Counter
+from dataclasses import asdict
+
+from partygraph.cli.frame import Args, Commands, connect
+from partygraph.cli.output import print_json, print_table, printable
+from partygraph.transfer import ImportRefused, ImportReport, import_directory
+from partygraph.transfer.report import Finding
+from partygraph.transfer.tables import TABLES
+
+_OPTIONS = (
+    *("source", "dry_run", "prune", "force", "cycles"),
+    *("table", "encoding", "date_order", "time_zone"),
+)
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add("import", run, "load users, groups and grants from CSV, xlsx or LDIF")
+    add = parser.add_argument
+    add("path", metavar="PATH", help="a folder of CSV files, or one CSV, xlsx or LDIF file")
+    add("--dry-run", action="store_true", help="show what would change, and change nothing")
+    add("--prune", action="store_true", help="remove what this source made and no longer has")
+    add("--force", action="store_true", help="let --prune make a mass removal")
+    add("--source", metavar="NAME", help="what --prune knows this input by (default: its path)")
+    add(
+        "--cycles",
+        choices=["refuse", "flatten"],
+        default="refuse",
+        help="what to do with groups that contain each other (default: refuse)",
+    )
+    add("--table", choices=TABLES, metavar="TABLE", help=f"read one table: {', '.join(TABLES)}")
+    add("--encoding", help="of the files that are not Unicode, such as cp1252")
+    add("--date-order", choices=["dmy", "mdy"], help="how to read 03/04/2031")
+    add("--time-zone", metavar="ZONE", default="UTC", help="of times that name none (default: UTC)")
+
+
+def run(args: Args) -> int:
+    options = {name: getattr(args, name) for name in _OPTIONS}
+    try:
+        with connect(args) as connection:
+            report = import_directory(connection, args.path, progress=True, **options)
+    except ImportRefused as refusal:
+        if args.json:
+            print_json({"problems": refusal.problems, "notices": refusal.notices})
+        else:
+            _print_findings("note: ", refusal.notices)
+            _print_findings("", refusal.problems)
+        print("partygraph:", str(refusal).partition("\n")[0], file=sys.stderr)
+        return 2
+    if args.json:
+        print_json({**asdict(report), "changed": report.changed})
+    else:
+        _print_findings("note: ", report.notices)
+        _print_report(report)
+    return 0
+
+
+def _print_findings(label: str, findings: list[Finding]) -> None:
+    for finding in findings:
+        print(label + printable(str(finding)), file=sys.stderr)
+
+
+def _print_report(report: ImportReport) -> None:
+    if report.dry_run and report.changes:
+        for change in report.changes:
+            print(f"{change.action:6}  {change.table}: {printable(change.description)}")
+        listed = Counter(change.table for change in report.changes)
+        for table, counts in report.counts.items():
+            if rest := counts.added + counts.updated + counts.removed - listed[table]:
+                print(f"... and {rest:,} more changes to {table}")
+        print()
+    print_table(
+        ({"table": table, **counts._asdict()} for table, counts in report.counts.items()),
+        ["table", "added", "updated", "removed", "unchanged"],
+    )
+    if report.dry_run:
+        print()
+        print_table(
+            ({"access": name, **change._asdict()} for name, change in report.access.items()),
+            ["access", "gained", "lost"],
+        )
+        print("\nThis was a dry run: nothing was changed.")
+    elif not report.changed:
+        print("\nNothing changed.")

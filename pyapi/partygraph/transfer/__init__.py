@@ -1,0 +1,15 @@
+"""Bringing a directory in from files, and taking it out again."""
+
+from partygraph.transfer.exporter import export_directory
+from partygraph.transfer.importer import import_directory
+from partygraph.transfer.report import ExportReport, ImportRefused, ImportReport
+from partygraph.transfer.review import export_access_review
+
+__all__ = [
+    "ExportReport",
+    "ImportRefused",
+    "ImportReport",
+    "export_access_review",
+    "export_directory",
+    "import_directory",
+]

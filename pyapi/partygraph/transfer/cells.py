@@ -1,0 +1,128 @@
+"""The kinds of value that a cell can hold. A reader raises ValueError with the cause."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from partygraph.transfer import dates
+from partygraph.transfer.options import Options
+from partygraph.transfer.report import quoted
+from partygraph.transfer.text import ROUNDED, has_control, unguard, word
+
+
+class Kind(NamedTuple):
+    sql_type: str
+    read: Callable[[str, Options], Any]
+
+
+def prose(cell: str, options: Options) -> str:
+    """Text that may run over several lines."""
+    text = unguard(cell)
+    if not text.isprintable() and re.search(r"[\x00\ud800-\udfff]", text):
+        raise ValueError("the cell holds a character that PostgreSQL cannot store")
+    return text
+
+
+def _text(cell: str, options: Options) -> str:
+    if has_control(cell):
+        raise ValueError(
+            f"{quoted(cell)} holds a line break or a control character. Is a quote left open?"
+        )
+    return prose(cell, options) if cell[0] == "'" else cell
+
+
+def _key(cell: str, options: Options) -> str:
+    if "E+" in cell and ROUNDED.match(cell):
+        raise ValueError(
+            f"{quoted(cell)} looks like a number that a spreadsheet has rounded. "
+            "Format the column as text, and enter it again."
+        )
+    return _text(cell, options)
+
+
+def _address(cell: str, options: Options) -> str:
+    return _key(cell, options).removeprefix("mailto:")
+
+
+def _level(cell: str, options: Options) -> str:
+    return re.sub(r"(?<=\d)[.,]0+\Z", "", _text(cell, options).lower())
+
+
+def _state(cell: str, options: Options) -> str:
+    state = " ".join(_text(cell, options).lower().replace("_", " ").split())
+    return {"authorised": "authorized"}.get(state, state)
+
+
+def _choice(what: str, spellings: dict[Any, str]) -> Callable[[str, Options], Any]:
+    values = {name: value for value, names in spellings.items() for name in names.split()}
+
+    @lru_cache(maxsize=64)
+    def find(cell: str) -> Any:
+        try:
+            return values[re.sub(r"(?<=\d)[.,]0+\Z", "", cell.lower())]
+        except KeyError:
+            raise ValueError(f"{quoted(cell)} is not {what}") from None
+
+    return lambda cell, options: find(cell)
+
+
+def _number(cell: str, options: Options) -> str:
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
+        raise ValueError(
+            f"{quoted(cell)} could be {cell.replace(',', '')} or {cell.replace(',', '.')}. "
+            "Write one of these."
+        )
+    number = unguard(cell).replace(",", ".").replace("\u2212", "-")
+    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", number, re.ASCII):
+        raise ValueError(f"{quoted(cell)} is not a number such as 1234.5")
+    return number
+
+
+def _json(cell: str, options: Options, expected: type, example: str) -> Any:
+    try:
+        value = json.loads(prose(cell, options), parse_constant=int)
+        written = json.dumps(value, ensure_ascii=False, allow_nan=False).encode()
+        if isinstance(value, expected) and rb"\u0000" not in written.replace(rb"\\", b""):
+            return value
+    except (ValueError, RecursionError):
+        pass
+    raise ValueError(f"{quoted(cell)} is not JSON such as {example}")
+
+
+def _object(cell: str, options: Options) -> str:
+    _json(cell, options, dict, '{"name": "value"}')
+    return unguard(cell)  # As written, since Python would round its numbers.
+
+
+def values(cell: str, options: Options) -> list[str]:
+    """Several values: a JSON array of strings, or one value on each line."""
+    if not unguard(cell).startswith("["):
+        return [prose(line.strip(), options) for line in cell.split("\n") if line.strip()]
+    items = _json(cell, options, list, '["one", "two"]')
+    return [item if isinstance(item, str) else json.dumps(item) for item in items]
+
+
+TEXT = Kind("text", _text)
+KEY = Kind("text", _key)
+ADDRESS = Kind("text", _address)
+LEVEL = Kind("text", _level)
+STATE = Kind("text", _state)
+WORD = Kind("text", lambda cell, options: word(cell))
+MOMENT = Kind("timestamptz", dates.moment)
+OBJECT = Kind("jsonb", _object)
+LIST = Kind("text[]", values)
+BOOLEAN = Kind(
+    "boolean", _choice("true or false", {True: "true t yes y 1", False: "false f no n 0"})
+)
+RIGHTS = Kind(
+    "integer", _choice("contributor or moderator", {1: "contributor 1", 2: "moderator 2"})
+)
+
+# Profile values go to acs_user.update_profile as strings, which it reads by the field's type.
+PROFILE_READERS: dict[str, Callable[[str, Options], str]] = {
+    "number": _number,
+    "date": lambda cell, options: dates.moment(cell, options).date().isoformat(),
+    "boolean": lambda cell, options: str(BOOLEAN.read(cell, options)).lower(),
+}

@@ -1,0 +1,88 @@
+"""Reading a CSV file, whatever separates its cells."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+
+from partygraph.transfer import encoding, headers, limits, sheets
+from partygraph.transfer.options import Options
+from partygraph.transfer.report import Unreadable
+from partygraph.transfer.staging import Staging
+from partygraph.transfer.tables import TABLES, Table
+
+SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=(.)"?\s*\Z', re.IGNORECASE)
+
+
+def stage(
+    staging: Staging,
+    path: Path,
+    table: Table | None,
+    options: Options,
+    advance: Callable[[int], object],
+) -> None:
+    codec, inferred = encoding.detect(path, options.encoding)
+    if inferred:
+        staging.findings.notice(path.name, None, None, f"read as {codec}; --encoding overrides it")
+    limit = csv.field_size_limit(limits.LINE_CHARACTERS)
+    try:
+        separator = _separator(lambda: encoding.lines(path, codec, None), table)
+        rows = _rows(encoding.lines(path, codec, advance), separator)
+        sheets.stage(staging, path.name, rows, table, options)
+    finally:
+        csv.field_size_limit(limit)
+
+
+def _separator(lines: Callable[[], Iterable[str]], table: Table | None) -> str:
+    """The separator that the file declares, or under which its header names most columns."""
+    if declared := _DECLARED.match(next(iter(lines()), "")):
+        return declared[1]
+
+    def score(separator: str) -> tuple[int, int]:
+        top: list[list[str]] = []
+        try:
+            filled = (cells for _, cells in _rows(lines(), separator) if any(cells))
+            top.extend(islice(filled, limits.ROWS_ABOVE_HEADER + 1))
+        except Unreadable:
+            pass  # The real reading reports it, if this is the separator.
+        found = headers.best(top, [table] if table else TABLES.values())
+        # Without a header, the widest reading gives the most telling message.
+        return (found[0].known, 0) if found else (0, max(map(len, top), default=0))
+
+    return max(_SEPARATORS, key=score)
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[sheets.Row]:
+    last, exhausted = "\n", False
+
+    def watched() -> Iterator[str]:
+        nonlocal last, exhausted
+        for number, last in enumerate(lines):
+            yield "\n" if number == 0 and _DECLARED.match(last) else last.rstrip("\x1a")
+        exhausted = True
+
+    # Not strict, which would refuse a stray space after a closing quote.
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
+    start, width = 1, 0
+    try:
+        for cells in reader:
+            if exhausted:
+                raise Unreadable("a quote opens here and is never closed", start)
+            filled = any(cells) and bool("".join(cells).strip())
+            if filled and len(cells) < width and not last.endswith("\n"):
+                raise Unreadable(
+                    "the file stops in the middle of a row. If it is whole, end its last line.",
+                    start,
+                )
+            if filled:
+                width = len(cells)
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error:
+        raise Unreadable(
+            f"a cell has more than {limits.LINE_CHARACTERS:,} characters. Is a quote left open?",
+            start,
+        ) from None

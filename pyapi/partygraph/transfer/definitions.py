@@ -1,0 +1,106 @@
+"""Types, fields, role names and status names. An import adds these, and never removes one."""
+
+from partygraph.transfer.target import Check, Target, fixed, insert, update
+
+PROFILE_FIELDS = Target(
+    name="profile_fields",
+    table="profile_fields",
+    existing="select field_id as id, * from acs.profile_fields",
+    keys=["field_name"],
+    fields={"field_type": "s.field_type", "multi_p": "coalesce(s.multi_p, e.multi_p, false)"},
+    checks=[fixed("field_type"), fixed("multi_p")],
+    label="p.field_name",
+    insert=[insert("acs.profile_fields", "field_id", "field_name", "field_type", "multi_p")],
+)
+
+_UPDATE_TYPES = """
+    select acs_group.update_type(p.group_type, p.default_join_policy, p.member_types,
+                                 p.component_types)
+    from {rows}"""
+
+GROUP_TYPES = Target(
+    name="group_types",
+    table="group_types",
+    existing="select 0 as id, * from acs.group_types",
+    keys=["group_type"],
+    fields={
+        name: f"coalesce(s.{name}, e.{name})"
+        for name in ("supertype", "default_join_policy", "member_types", "component_types")
+    },
+    checks=[fixed("supertype")],
+    label="p.group_type",
+    new_id="0",
+    # In two steps, since a type may admit one that comes later in the file.
+    insert=[
+        """select acs_group.new_type(p.group_type, p.supertype, p.default_join_policy)
+           from {rows} order by p.n""",
+        _UPDATE_TYPES,
+    ],
+    update=[_UPDATE_TYPES],
+)
+
+GROUP_TYPE_ATTRIBUTES = Target(
+    name="group_type_attributes",
+    table="group_type_attributes",
+    existing="select 0 as id, * from acs.group_type_attributes",
+    keys=["group_type", "attribute_name"],
+    fields={
+        "data_type": "coalesce(s.data_type, e.data_type, 'text')",
+        "required_p": "coalesce(s.required_p, e.required_p, false)",
+    },
+    checks=[fixed("data_type"), fixed("required_p")],
+    label="format('%s of %s', p.attribute_name, p.group_type)",
+    new_id="0",
+    insert=[
+        """select acs_group.add_attribute(p.group_type, p.attribute_name, p.data_type, p.required_p)
+           from {rows}"""
+    ],
+)
+
+REL_TYPES = Target(
+    name="rel_types",
+    table="rel_types",
+    existing="select 0 as id, * from acs.rel_types",
+    keys=["rel_type"],
+    fields={"supertype": "coalesce(s.supertype, e.supertype)"},
+    checks=[fixed("supertype")],
+    label="p.rel_type",
+    new_id="0",
+    insert=["select acs_group.new_rel_type(p.rel_type, p.supertype) from {rows} order by p.n"],
+)
+
+ROLE_NAMES = Target(
+    name="role_names",
+    table="roles",
+    source="select distinct on (role) *, role as role_name from import_roles order by role, n",
+    existing="select role_id as id, * from acs.roles",
+    keys=["role_name"],
+    label="p.role_name",
+    insert=[insert("acs.roles", "role_id", "role_name")],
+)
+
+STATUS_NAMES = Target(
+    name="status_names",
+    table="statuses",
+    source="""
+        select distinct on (status, is_active) *, status as status_name from import_statuses
+        where is_active is not null
+           or status not in (select status from import_statuses where is_active is not null)
+        order by status, is_active, n""",
+    existing="select status_id as id, * from acs.statuses",
+    keys=["status_name"],
+    fields={"is_active": "coalesce(s.is_active, e.is_active)"},
+    checks=[
+        Check(
+            "s.is_active is null and e.id is null",
+            "is_active",
+            "format('the status %L is new. Say whether its holders are active: true or false.', "
+            "s.status)",
+        )
+    ],
+    label="p.status_name",
+    insert=[insert("acs.statuses", "status_id", "status_name", "is_active")],
+    update=[update("acs.statuses", "status_id", "is_active")],
+)
+
+ALL = (PROFILE_FIELDS, GROUP_TYPES, GROUP_TYPE_ATTRIBUTES, REL_TYPES, ROLE_NAMES, STATUS_NAMES)

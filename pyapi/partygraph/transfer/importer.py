@@ -1,0 +1,128 @@
+"""One import, from the files to the report."""
+
+import codecs
+from contextlib import suppress
+from datetime import UTC, tzinfo
+from os import PathLike
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import psycopg
+
+from partygraph.errors import InvalidValue
+from partygraph.transfer import access, merge, reading
+from partygraph.transfer.cycles import flatten
+from partygraph.transfer.options import Cycles, DateOrder, Options
+from partygraph.transfer.report import Findings, ImportReport, quoted
+from partygraph.transfer.session import Session
+from partygraph.transfer.staging import Staging
+from partygraph.transfer.tables import TABLES
+
+
+class _Rehearsed(Exception):
+    """Rolls a dry run back."""
+
+
+def import_directory(
+    connection: psycopg.Connection[Any],
+    path: str | PathLike[str],
+    *,
+    source: str | None = None,
+    dry_run: bool = False,
+    prune: bool = False,
+    force: bool = False,
+    cycles: Cycles = "refuse",
+    table: str | None = None,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+    time_zone: str = "UTC",
+    progress: bool = False,
+) -> ImportReport:
+    """Import a folder of CSV files, one CSV file, an xlsx workbook or an LDIF file.
+
+    The keywords are the options of `partygraph import`. It is all or nothing: ImportRefused lists
+    every problem, and leaves your transaction as it was. It commits only under autocommit.
+    """
+    from tqdm import tqdm
+
+    if not str(path):
+        raise InvalidValue("the path is empty")
+    _require_choice("cycles", cycles, "refuse", "flatten")
+    _require_choice("date_order", date_order, None, "dmy", "mdy")
+    _require_choice("table", table, None, *TABLES)
+    options = Options(table, _codec(encoding), date_order, _zone(time_zone))
+    path, findings, session = Path(path), Findings(), Session(connection)
+    name = path.absolute().name
+    default = str(path.absolute().parent.resolve() / name) if name != ".." else str(path.resolve())
+    report = ImportReport(source if source is not None else _storable(default), dry_run)
+    files = reading.files(path, options, findings)
+    findings.refuse_if_any()
+    hidden = None if progress else True  # None shows the bar on a terminal only.
+
+    with suppress(_Rehearsed), session.transaction():
+        # One import at a time, so that each sees what the others have made.
+        session.run("lock table acs.import_sources in share row exclusive mode")
+        staging = Staging(session, findings)
+        size = sum(file.stat().st_size for file, _ in files)
+        with tqdm(
+            desc="reading", total=size, unit="B", unit_scale=True, leave=False, disable=hidden
+        ) as bar:
+            for file, its_table in files:
+                reading.stage(staging, file, its_table, options, bar.update)
+        if not staging.complete:
+            findings.refuse_if_any()
+        if cycles == "flatten":
+            flatten(staging)
+        if dry_run:
+            access.remember(session)
+
+        # One table speaks for itself alone. In a folder or a workbook, a missing table is empty.
+        alone = len(staging.tables) == 1 and (table is not None or path.is_file())
+        pruned = () if not prune else staging.tables if alone else TABLES
+        merging = merge.Merge(staging, report, name, pruned)
+        with tqdm(total=merge.STEPS, unit="step", leave=False, disable=hidden) as bar:
+            for step in merging.steps():
+                bar.set_description(step)
+                bar.update()
+        for message in [] if force else merging.mass_removals:
+            (findings.notice if dry_run else findings.problem)(name, None, None, message)
+        findings.refuse_if_any()
+        report.notices = findings.notices
+        if dry_run:
+            report.access = access.difference(session)
+            raise _Rehearsed
+    return report
+
+
+def _storable(path: str) -> str:
+    return path.encode(errors="backslashreplace").decode()
+
+
+def _require_choice(name: str, value: str | None, *choices: str | None) -> None:
+    if value not in choices:
+        raise InvalidValue(
+            f"{quoted(value)} is not a value for {name}",
+            hint=f"Use one of: {', '.join(filter(None, choices))}.",
+        )
+
+
+def _codec(encoding: str | None) -> str | None:
+    if encoding is None:
+        return None
+    try:
+        "a".encode(encoding)  # Refuses the codecs that are not for text, too.
+    except (LookupError, ValueError):
+        raise InvalidValue(
+            f"{quoted(encoding)} is not an encoding", hint="Name one such as utf-8 or cp1252."
+        ) from None
+    return codecs.lookup(encoding).name
+
+
+def _zone(name: str) -> tzinfo:
+    try:
+        return UTC if name.upper() == "UTC" else ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise InvalidValue(
+            f"{quoted(name)} is not a time zone", hint="Name one such as Europe/Paris or UTC."
+        ) from None

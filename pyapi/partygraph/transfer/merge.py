@@ -1,0 +1,130 @@
+"""The order in which staged rows reach the database."""
+
+from collections.abc import Collection, Iterator
+
+from partygraph.transfer import accounts, definitions, names, parties, relations
+from partygraph.transfer.report import ImportReport
+from partygraph.transfer.staging import Staging
+from partygraph.transfer.sync import Sync
+from partygraph.transfer.target import Target
+
+_PARTIES = (parties.USERS, parties.PERSONS, parties.GROUPS)
+_RELATIONS = (
+    relations.RULES,
+    relations.COMPONENTS,
+    relations.CONSTRAINTS,
+    relations.MEMBERS,
+    relations.PROJECTS,
+    relations.GRANTS,
+    relations.ROLES,
+    relations.STATUSES,
+)
+# Old rows of these could stand in the way of new ones, as a cycle or an overlap.
+_REMOVED_FIRST = ("rules", "components", "constraints", "roles", "statuses")
+# New moderators come before old ones go, and relations go before their ends.
+_REMOVED_LAST = ("members", "grants", "projects", "groups", "persons", "users")
+STEPS = len(_PARTIES) + len(_RELATIONS) + 2
+
+
+class Merge:
+    """`pruned` names the tables in which this source's stale rows are removed."""
+
+    def __init__(
+        self, staging: Staging, report: ImportReport, file: str, pruned: Collection[str]
+    ) -> None:
+        self.staging, self.session, self.report = staging, staging.session, report
+        self.file, self.pruned = file, pruned
+        self.mass_removals: list[str] = []
+        self.syncs: dict[str, Sync] = {}
+        self.source_id = self._source()
+
+    def _source(self) -> int:
+        source = self.report.source
+        known = self.session.rows(
+            "select source_id from acs.import_sources where source_name = %s", source
+        )
+        if known:
+            return int(known[0][0])
+        if self.pruned:
+            message = f'nothing to prune: no earlier import had the source "{source}"'
+            self.staging.findings.notice(self.file, None, None, message)
+        return int(
+            self.session.value(
+                "insert into acs.import_sources (source_name) values (%s) returning source_id",
+                source,
+            )
+        )
+
+    def steps(self) -> Iterator[str]:
+        """Do the work, giving the name of each step as it begins."""
+        yield "definitions"
+        self._prepare()
+        for target in definitions.ALL:
+            self._put(target)
+        for target in _PARTIES:
+            yield target.name
+            self._find_person_keys()
+            self._put(target)
+        accounts.update_profiles(self.staging)
+        accounts.update_states(self.staging, self.source_id)
+        names.resolve(self.staging, _RELATIONS)
+        for target in _RELATIONS:
+            yield target.name
+            self._put(target, write=target is not relations.CONSTRAINTS)
+        yield "finishing"
+        for name in _REMOVED_LAST:
+            self._remove(self.syncs[name])
+            if name == "members":
+                # A new constraint is refused unless the members, as they now are, meet it.
+                self.syncs["constraints"].add()
+        self.staging.findings.refuse_if_any()
+        self._find_person_keys()
+        for sync in self.syncs.values():
+            sync.finish()
+
+    def _prepare(self) -> None:
+        self.session.run("update import_groups set group_key = group_name where group_key is null")
+        self.session.run(
+            "select acs_group.all_users() from import_groups where group_key = 'acs:all_users'"
+        )
+        self.session.create("import_person_keys", "tag text, person_id bigint")
+        self.session.run("create index on import_person_keys (tag)")
+        self.staging.analyse()
+
+    def _find_person_keys(self) -> None:
+        query = parties.PERSON_KEYS.format(source_id=self.source_id)
+        self.session.run("truncate import_person_keys")
+        self.session.run(f"insert into import_person_keys {query}")
+        self.session.run("analyze import_person_keys")
+
+    def _put(self, target: Target, *, write: bool = True) -> None:
+        sync = self.syncs[target.name] = Sync(target, self.staging, self.source_id, self.report)
+        if target.name in _REMOVED_FIRST:
+            self._remove(sync)
+        if not write:
+            return
+        if target is relations.MEMBERS:
+            # A group that must keep a moderator gets its new one before the old one steps down.
+            sync.add()
+            sync.update()
+        else:
+            # An update can free an address, a screen name or a period for a new row.
+            sync.update()
+            sync.add()
+
+    def _remove(self, sync: Sync) -> None:
+        target = sync.target
+        if target.table not in self.pruned:
+            return
+        count, total = sync.remove(self.file)
+        if count and target is parties.USERS:
+            removed = f"select id from {sync.stale} where action = 'remove'"
+            accounts.record_closures(self.staging, self.source_id, removed, "pruned")
+        emptied = not self.session.value(f"select exists (select from import_{target.table})")
+        emptied = emptied and target is not relations.PROJECTS  # The grants may name them.
+        mass = (count > 3 and count * 5 > total) or (count > 0 and emptied and count == total)
+        if mass:
+            self.mass_removals.append(
+                f"--prune would remove {count:,} of the {total:,} {target.name} from this source. "
+                "Is the file empty or cut off? Pass --force if it is right."
+            )

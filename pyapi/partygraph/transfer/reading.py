@@ -1,0 +1,65 @@
+"""Which files a path stands for, and which reader each gets."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from partygraph.transfer import csv_file, ldif_file, workbook
+from partygraph.transfer.options import Options
+from partygraph.transfer.report import Findings, Unreadable
+from partygraph.transfer.staging import Staging
+from partygraph.transfer.tables import TABLES, Table, named
+
+
+def files(path: Path, options: Options, findings: Findings) -> list[tuple[Path, Table | None]]:
+    """The files to read, in order, each with its table where the name or --table gives one."""
+    if path.is_file():
+        return [(path, TABLES[options.table] if options.table else named(path.stem))]
+    if not path.is_dir():
+        cause = "this is neither a file nor a folder" if path.exists() else "no such file or folder"
+        findings.problem(str(path), None, None, cause)
+        return []
+    found: list[tuple[Path, Table]] = []
+    for file in sorted(path.iterdir()):
+        suffix, table = file.suffix.lower(), named(file.stem)
+        if file.name.startswith((".", "~$")) or file.is_dir():
+            continue
+        if table and suffix in csv_file.SUFFIXES and not file.is_file():
+            findings.problem(file.name, None, None, "this is not a file that can be read")
+        elif table and suffix in csv_file.SUFFIXES:
+            if options.table in (None, table.name):
+                found.append((file, table))
+        elif suffix in (*csv_file.SUFFIXES, *workbook.SUFFIXES, *ldif_file.SUFFIXES):
+            findings.notice(file.name, None, None, "not a CSV file named after a table; ignored")
+    if not found:
+        message = "the folder has no users.csv, groups.csv, members.csv or other table"
+        findings.problem(str(path), None, None, message)
+    return [(file, table) for name in TABLES for file, table in found if table.name == name]
+
+
+def stage(
+    staging: Staging,
+    file: Path,
+    table: Table | None,
+    options: Options,
+    advance: Callable[[int], object],
+) -> None:
+    try:
+        if file.suffix.lower() in workbook.SUFFIXES:
+            workbook.stage(staging, file, options, advance)
+        elif _is_ldif(file):
+            ldif_file.stage(staging, file, options, advance)
+        else:
+            csv_file.stage(staging, file, table, options, advance)
+    except Unreadable as error:
+        staging.unreadable(file.name, error)
+    except OSError as error:
+        staging.unreadable(file.name, Unreadable(error.strerror or str(error)))
+
+
+def _is_ldif(file: Path) -> bool:
+    if file.suffix.lower() in (*ldif_file.SUFFIXES, ".csv", ".tsv"):
+        return file.suffix.lower() in ldif_file.SUFFIXES
+    with file.open("rb") as stream:
+        lines = stream.read(8192).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").splitlines()
+    first = next((line for line in lines if line.strip() and line[:1] not in b"# "), b"")
+    return first.lower().startswith((b"dn:", b"version:"))

@@ -1,0 +1,106 @@
+"""The temporary tables that the readers fill through COPY, one for each table of the format."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from partygraph.transfer.report import Findings, Unreadable
+from partygraph.transfer.session import Session
+from partygraph.transfer.tables import PROFILE_COLUMNS, TABLES
+
+_BATCH_ROWS = 10_000
+_BATCH_BYTES = 4_000_000
+
+
+class Origin(NamedTuple):
+    """A file or sheet, and what it calls each column that it has."""
+
+    file: str
+    headers: Mapping[str, str]
+
+
+class Field(NamedTuple):
+    name: str
+    type: str
+    multi: bool
+
+
+class Writer:
+    """Sends rows to a temporary table in batches, so that several tables can be filled at once."""
+
+    def __init__(self, session: Session, table: str, columns: list[str], origin: int) -> None:
+        names = ", ".join(f'"{name}"' for name in ("origin", "line", *columns))
+        self._statement = f"copy {table} ({names}) from stdin"
+        self._session, self._origin = session, origin
+        self._rows: list[tuple[Any, ...]] = []
+        self._size = 0
+
+    def add(self, line: int, values: list[Any], size: int) -> None:
+        self._rows.append((self._origin, line, *values))
+        self._size += size
+        if len(self._rows) >= _BATCH_ROWS or self._size > _BATCH_BYTES:
+            self.flush()
+
+    def flush(self) -> None:
+        with self._session.cursor.copy(self._statement) as copy:
+            for row in self._rows:
+                copy.write_row(row)
+        self._rows.clear()
+        self._size = 0
+
+
+class Staging:
+    """The table `members` is staged in import_members, where `n` numbers the rows."""
+
+    def __init__(self, session: Session, findings: Findings) -> None:
+        self.session, self.findings = session, findings
+        self.origins: list[Origin] = []
+        self.tables: dict[str, Origin] = {}
+        self.complete = True
+        for table in TABLES.values():
+            columns = [f'"{column.name}" {column.kind.sql_type}' for column in table.columns]
+            self.create(table.name, columns + ["profile jsonb"] * (table.name == "users"))
+
+    def create(self, table: str, columns: list[str]) -> None:
+        self.session.create(
+            f"import_{table}",
+            "n integer generated always as identity, origin smallint, line integer, "
+            + ", ".join(columns),
+        )
+
+    def declare(self, table: str, origin: Origin) -> int:
+        """Note that the input has this table, and return the number of its origin."""
+        self.tables[table] = origin
+        self.origins.append(origin)
+        return len(self.origins) - 1
+
+    def writer(self, table: str, origin: Origin, columns: list[str]) -> Writer:
+        return Writer(self.session, f"import_{table}", columns, self.declare(table, origin))
+
+    def analyse(self) -> None:
+        self.session.run(f"analyze {', '.join(f'import_{table}' for table in TABLES)}")
+
+    def profile_fields(self) -> list[Field]:
+        """The fields that users can have: ordinary, declared, and about to be declared."""
+        declared = self.session.rows(
+            """
+            select distinct on (field_name) field_name, field_type, coalesce(multi_p, false)
+            from (select field_name, field_type, multi_p, 0 as n from acs.profile_fields
+                  union all
+                  select field_name, field_type, multi_p, n from import_profile_fields) f
+            order by field_name, n
+            """
+        )
+        ordinary = [Field(name, type_, False) for name, (type_, _) in PROFILE_COLUMNS.items()]
+        return ordinary + [Field(*row) for row in declared if row[0] not in PROFILE_COLUMNS]
+
+    def problem(self, origin: int, line: int | None, column: str | None, message: str) -> None:
+        file, headers = self.origins[origin]
+        self.findings.problem(file, line, headers.get(column or "", column), message)
+
+    def notice(self, origin: int, line: int | None, column: str | None, message: str) -> None:
+        file, headers = self.origins[origin]
+        self.findings.notice(file, line, headers.get(column or "", column), message)
+
+    def unreadable(self, file: str, error: Unreadable) -> None:
+        self.complete = False
+        self.findings.problem(file, error.line, None, str(error))

@@ -1,0 +1,225 @@
+"""The file format: each table, its columns, and the other names that people give them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from partygraph.transfer.cells import (
+    ADDRESS,
+    BOOLEAN,
+    KEY,
+    LEVEL,
+    LIST,
+    MOMENT,
+    OBJECT,
+    RIGHTS,
+    STATE,
+    TEXT,
+    WORD,
+    Kind,
+)
+from partygraph.transfer.text import word
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    spellings: str = ""
+
+
+class Table:
+    """`needs` lists what the header must have; "a b" is satisfied by either column."""
+
+    def __init__(
+        self, name: str, spellings: str, needs: Sequence[str], *columns: Column, bare: str = ""
+    ) -> None:
+        self.name = name
+        self.names = {word(name), *spellings.split()}
+        self.needs = [need.split() for need in needs]
+        # A row must fill what the header must have, except for the column `bare`.
+        self.row_needs = [need for need in self.needs if need != [bare]]
+        self.columns = columns
+
+    @cached_property
+    def by_header(self) -> dict[str, Column]:
+        return {
+            header: column
+            for column in self.columns
+            for header in (word(column.name), *column.spellings.split())
+        }
+
+
+_EMAIL = "email mail emailaddress mailaddress workemail primaryemail"
+_USER = f"{_EMAIL} useremail userkey userid"
+_GROUP = Column("group", KEY, "groupkey groupid team teamkey teamid")
+_NAMES = (
+    Column("first_names", TEXT, "firstname first givenname givennames forename forenames"),
+    Column("last_name", TEXT, "lastnames last surname familyname sn"),
+    Column("name", TEXT, "fullname displayname"),
+)
+_PERIOD = (
+    Column("valid_from", MOMENT, "from start starts startdate startsat since"),
+    Column(
+        "valid_until",
+        MOMENT,
+        "until validto to end ends enddate endsat expires expiresat expireson expiry expirydate "
+        "expiration expirationdate",
+    ),
+)
+_REL_TYPE = Column("rel_type", TEXT, "relationtype")
+_URL = Column("url", TEXT)
+_KIND = Column("kind", TEXT, "projectkind")
+
+# In the order of reading: users.csv may use the fields that profile_fields.csv declares.
+_TABLES = (
+    Table(
+        "profile_fields",
+        "",
+        ["field_name", "field_type"],
+        Column("field_name", TEXT, "field name"),
+        Column("field_type", WORD, "type"),
+        Column("multi_p", BOOLEAN, "multi"),
+    ),
+    Table(
+        "group_types",
+        "",
+        ["group_type"],
+        Column("group_type", TEXT, "type"),
+        Column("supertype", TEXT),
+        Column("default_join_policy", STATE),
+        Column("member_types", LIST),
+        Column("component_types", LIST),
+    ),
+    Table(
+        "group_type_attributes",
+        "",
+        ["group_type", "attribute_name"],
+        Column("group_type", TEXT),
+        Column("attribute_name", TEXT, "attribute"),
+        Column("data_type", WORD),
+        Column("required_p", BOOLEAN, "required"),
+    ),
+    Table("rel_types", "", ["rel_type"], _REL_TYPE, Column("supertype", TEXT)),
+    Table(
+        "users",
+        "user people staff employees accounts",
+        ["email"],
+        Column("email", ADDRESS, f"{_EMAIL} useremail"),
+        *_NAMES,
+        Column("user_key", KEY, "key id userid employeeid employeenumber"),
+        Column("screen_name", TEXT, "username login nickname"),
+        Column("external_id", KEY),
+        Column("user_state", STATE, "state accountstate"),
+        Column("active", BOOLEAN, "enabled isactive"),
+        Column("email_verified_p", BOOLEAN, "emailverified verified"),
+        _URL,
+    ),
+    Table(
+        "persons",
+        "person",
+        ["person_key", "last_name first_names name"],
+        Column("person_key", KEY, "key id personid"),
+        *_NAMES,
+        Column("email", ADDRESS, _EMAIL),
+        _URL,
+    ),
+    Table(
+        "groups",
+        "group teams",
+        ["group_key group_name"],
+        Column("group_key", KEY, f"group key id {_GROUP.spellings}"),
+        Column("group_name", TEXT, "name teamname displayname"),
+        Column("group_type", TEXT),
+        Column("join_policy", STATE),
+        Column("keep_moderator_p", BOOLEAN, "keepmoderator"),
+        Column("attributes", OBJECT),
+        Column("rule", OBJECT),
+        Column("email", ADDRESS, _EMAIL),
+        _URL,
+    ),
+    Table(
+        "components",
+        "component compositions subgroups",
+        ["group", "component"],
+        Column("group", KEY, f"{_GROUP.spellings} parent parentgroup parentkey parentid"),
+        Column("component", KEY, "componentkey componentid child childgroup childkey subgroup"),
+        _REL_TYPE,
+    ),
+    Table(
+        "members",
+        "member memberships membership groupmembers",
+        ["group", "member member_group"],
+        _GROUP,
+        Column("member", ADDRESS, f"user person memberemail memberkey memberid {_USER}"),
+        Column("member_group", KEY),
+        Column("rights", RIGHTS, "right"),
+        Column("member_state", STATE, "state status membershipstate"),
+        *_PERIOD,
+        _REL_TYPE,
+    ),
+    Table(
+        "constraints",
+        "groupconstraints",
+        ["group", "required_group"],
+        _GROUP,
+        Column("required_group", KEY, "requires"),
+        _REL_TYPE,
+        Column("required_rel_type", TEXT),
+    ),
+    Table(
+        "projects",
+        "project",
+        ["project_key"],
+        Column("project_key", KEY, "project key id projectid"),
+        Column("project_name", TEXT, "name"),
+        _KIND,
+    ),
+    Table(
+        "grants",
+        "grant shares projectshares",
+        ["project", "group user", "access_level"],
+        Column("project", KEY, "projectkey projectid"),
+        _GROUP,
+        Column("user", ADDRESS, _USER),
+        Column("access_level", LEVEL, "level access"),
+        _KIND,
+        *_PERIOD,
+    ),
+    Table(
+        "roles",
+        "role userroles",
+        ["user", "role"],
+        Column("user", ADDRESS, _USER),
+        Column("role", TEXT, "rolename"),
+        *_PERIOD,
+        bare="user",
+    ),
+    Table(
+        "statuses",
+        "status userstatuses",
+        ["user", "status"],
+        Column("user", ADDRESS, _USER),
+        Column("status", TEXT, "statusname"),
+        Column("is_active", BOOLEAN, "active"),
+        *_PERIOD,
+        bare="user",
+    ),
+)
+TABLES = {table.name: table for table in _TABLES}
+
+# The columns of acs.user_profiles: their types, and other names.
+PROFILE_COLUMNS = {
+    "home_page": ("text", "website"),
+    "country": ("text", "countrycode"),
+    "postal_code": ("text", "postcode zip zipcode"),
+    "time_zone": ("text", "tz"),
+    "latitude": ("number", "lat"),
+    "longitude": ("number", "lon lng"),
+}
+# Marks a declared field whose name alone would be taken for another column.
+PROFILE_PREFIX = "profile:"
+
+
+def named(name: str) -> Table | None:
+    """The table that a file or a sheet of this name holds."""
+    return next((table for table in _TABLES if word(name) in table.names), None)

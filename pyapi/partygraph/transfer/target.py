@@ -1,0 +1,88 @@
+"""How one kind of staged row maps to the database. The SQL that acts on it is in sync.py."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Check(NamedTuple):
+    """Where `condition` holds, the row has the problem `message`. Both are SQL, as in `fields`."""
+
+    condition: str
+    column: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Target:
+    """In the SQL here, `s` is a staged row, `e` the row that exists, and `p` a row of the plan.
+
+    name      what the report and acs.import_records call these rows
+    table     the staged table
+    source    the staged rows, where they are not simply that table's
+    refs      id -> (the staged column that names it, and group, person or user)
+    derived   more columns for `s`
+    existing  a query for the rows that exist: id, the keys and the fields
+    keys      the columns that identify a row
+    fields    column -> the value it is to have. `{x}` is `s.x` where the file has that column and
+              `e.x` otherwise, so that an absent column changes nothing and an empty cell clears.
+    carried   columns of `s` that the plan keeps for later steps
+    label     a row in words, from its keys and fields
+    insert, update, remove
+              statements over `{rows}`. Without `remove`, the rows are never recorded or pruned.
+    in_use    what keeps a stale row from being removed
+    """
+
+    name: str
+    table: str
+    existing: str
+    keys: Sequence[str]
+    label: str
+    insert: Sequence[str]
+    source: str | None = None
+    refs: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    derived: Mapping[str, str] = field(default_factory=dict)
+    fields: Mapping[str, str] = field(default_factory=dict)
+    carried: Sequence[str] = ()
+    checks: Sequence[Check] = ()
+    update: Sequence[str] = ()
+    remove: Sequence[str] = ()
+    in_use: str = "false"
+    prunable: str = "true"
+    new_id: str = "nextval('acs.id_seq')"
+    # The tag of acs.import_records for a row that exists, and for a new one.
+    tag: str = "''"
+    new_tag: str = "''"
+
+
+def party(party_id: str) -> str:
+    """SQL for a party as the files name it."""
+    return f"""(
+        select coalesce(g.group_key, a.email, acs.party_name(a.party_id))
+        from acs.parties a left join acs.groups g on g.group_id = a.party_id
+        where a.party_id = {party_id})"""
+
+
+def insert(table: str, id_column: str | None, *columns: str) -> str:
+    names = ", ".join(filter(None, (id_column, *columns)))
+    values = ", ".join(f"p.{name}" for name in ("id",) * bool(id_column) + columns)
+    return f"insert into {table} ({names}) select {values} from {{rows}} order by p.n"
+
+
+def update(table: str, id_column: str, *columns: str) -> str:
+    old, new = (", ".join(f"{row}.{name}" for name in columns) for row in "tp")
+    return f"""
+        update {table} t set ({", ".join(columns)}) = row({new}) from {{rows}}
+        where t.{id_column} = p.id and row({old}) is distinct from row({new})"""
+
+
+def delete(table: str, id_column: str) -> str:
+    return f"delete from {table} t using {{rows}} where t.{id_column} = p.id"
+
+
+def fixed(column: str) -> Check:
+    return Check(
+        f"s.{column} <> e.{column}",
+        column,
+        f"format('this is %L in the database, and cannot be changed', e.{column})",
+    )
