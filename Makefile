@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test demo generate lint release
+.PHONY: test bench demo generate lint release
 
 test: .venv
 	$(BIN)/pytest -q -n auto $(ARGS)
+
+bench: .venv/bench-installed
+	$(BIN)/python -m benchmarks $(ARGS)
 
 demo: .venv
 	@$(BIN)/partygraph demo
@@ -27,4 +30,8 @@ lint: .venv
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q --disable-pip-version-check -e '.[dev]'
+	@touch $@
+
+.venv/bench-installed: .venv/installed
+	$(BIN)/pip install -q --disable-pip-version-check -e '.[bench]'
 	@touch $@

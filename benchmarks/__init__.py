@@ -1,0 +1,1 @@
+"""partygraph timed beside the alternatives. `python -m benchmarks --help` says how to run it."""

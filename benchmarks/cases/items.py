@@ -1,0 +1,88 @@
+"""What may she see?"""
+
+from collections.abc import Iterator
+
+from benchmarks import baselines
+from benchmarks.lab import Site
+from benchmarks.results import Result, at_most, faster
+from benchmarks.timing import Disagreement, Statement, interleave, race, rows
+
+PAGE = 50
+_COLUMNS = "item_id, rights, author_id, altered_at, item_text"
+FIRST_PAGE = f"select {_COLUMNS} from acs_item.visible_to($1, {PAGE})"
+
+# The two ways to write it. The first reads the newest items until the page is full; the second
+# lets PostgreSQL combine an index for each rule, and sorts all that the user may see.
+_FORMS = {
+    "one WHERE with ORs and sub-selects": "in ({})",
+    "one WHERE with ORs and arrays": "= any (array({}))",
+}
+
+
+def _with_ors(among: str, condition: str = "not deleted_p") -> str:
+    groups = among.format("select group_id from baseline.pairs where member_id = $1")
+    shown = among.format("select item_id from baseline.shown where user_id = $1")
+    moderator = f"""(author_id = $1 or assigned_user_id = $1 or assigned_group_id {
+        among.format("select group_id from baseline.members where member_id = $1 and rights = 2")
+    })"""
+    return f"""
+        select item_id, case when {moderator} then 2 else 1 end, author_id, altered_at, item_text
+        from baseline.items
+        where (author_id = $1 or assigned_user_id = $1 or public_p
+               or assigned_group_id {groups} or item_id {shown})
+          and not archived_p and {condition} and (not deleted_p or {moderator})
+        order by altered_at desc, item_id desc limit {PAGE}"""
+
+
+def _against_ors(
+    site: Site, work: str, users: list[int], filters: str = "", condition: str = "not deleted_p"
+) -> Iterator[Result]:
+    ours = f"select {_COLUMNS} from acs_item.visible_to($1, {PAGE}{filters})"
+    queries = {form: _with_ors(among, condition) for form, among in _FORMS.items()}
+    contenders = {name: Statement(site.app, q) for name, q in {"ours": ours, **queries}.items()}
+    times = race(contenders, [(user,) for user in users])
+    for form in _FORMS:
+        yield Result(work, times["ours"], form, times[form], faster(50))
+
+
+def first_page(site: Site) -> Iterator[Result]:
+    baselines.items(site)
+    users = site.sample("users", 300)
+    if site.name == "skewed":
+        yield from _against_ors(site, "first page, half the items public", users)
+        return
+    yield from _against_ors(site, "first page of visible_to", users)
+
+
+def odd_pages(site: Site) -> Iterator[Result]:
+    """On the data without public items, where a user can see nothing."""
+    baselines.items(site)
+    users, who = site.sample("users", 30), site.organisation
+    yield from _against_ors(site, "first page, a user in 2,000 groups", [who.busy_user] * 30)
+    yield from _against_ors(site, "first page, a user who sees nothing", [who.idle_user] * 30)
+    work = "first page, a filter that matches little"
+    yield from _against_ors(site, work, users, ", deleted_p => true", "deleted_p")
+
+
+def page_500(site: Site) -> Iterator[Result]:
+    """Only those who see 25,000 items have one."""
+    baselines.items(site)
+    work, users = "page 500, a user in 2,000 groups", [site.organisation.busy_user]
+    if site.name == "skewed":
+        work, users = "page 500, half the items public", site.sample("users", 10)
+    query = f"select {_COLUMNS}, cursor from acs_item.visible_to($1, {PAGE}, $2)"
+    page = Statement(site.app, query, "bigint, text")
+    by_offset = Statement(site.app, _with_ors("in ({})") + f" offset {499 * PAGE}")
+    deep = []
+    for user in users:
+        cursor = None
+        for size in [1000] * (499 * PAGE // 1000) + [499 * PAGE % 1000]:
+            cursors = "select cursor from acs_item.visible_to(%s, %s, %s)"
+            cursor = site.column(cursors, user, size, cursor)[-1]
+        found = [row[:-1] for row in rows(page(user, cursor))]
+        if len(found) < PAGE or found != rows(by_offset(user)):
+            raise Disagreement(f"page 500 of user {user}")
+        deep.append((user, cursor))
+    deep *= 200 // len(deep)
+    times = interleave({"first": (page, [(u, None) for u, _ in deep]), "deep": (page, deep)})
+    yield Result(work, times["deep"], "page 1", times["first"], at_most(2))

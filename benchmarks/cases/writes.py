@@ -1,0 +1,158 @@
+"""Single changes. Each is committed, and taken back afterwards."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from benchmarks.lab import APPLICATION, Site
+from benchmarks.results import Result, at_most, faster
+from benchmarks.timing import Disagreement, Figure, Inputs, Statement, interleave
+
+_ADD = "select membership_rel.new($1, $2)"
+
+
+@contextmanager
+def _new_members(site: Site, groups: list[int]) -> Iterator[list[tuple[int, int]]]:
+    """Pairs that are not memberships yet. Checks that all have become so, then removes them."""
+    taken = """select from acs.membership_rels where group_id = %s and member_id = %s"""
+    drawn = dict.fromkeys(zip(groups, site.sample("users", len(groups)), strict=True))
+    pairs = [pair for pair in drawn if not site.owner.execute(taken, pair).rowcount]
+    [before] = site.column("select acs.new_id()")
+    try:
+        yield pairs
+        for pair in pairs:
+            if site.column("select acs_group.member_p(%s, %s)", *pair) != [True]:
+                raise Disagreement(f"{pair} was added and is no membership")
+    finally:
+        site.owner.execute("delete from acs.membership_rels where rel_id > %s", [before])
+        site.tidy()
+
+
+def add_member(site: Site) -> Iterator[Result]:
+    site.owner.execute("drop table if exists baseline.plain")
+    site.provide(
+        "plain",
+        """create table baseline.plain (
+               like acs.membership_rels including defaults including indexes);
+           insert into baseline.plain table acs.membership_rels""",
+    )
+    plain = Statement(site.app, "insert into baseline.plain (group_id, member_id) values ($1, $2)")
+    with _new_members(site, site.sample("groups", 3000)) as pairs:
+        times = interleave({"ours": (Statement(site.app, _ADD), pairs), "plain": (plain, pairs)})
+    yield Result("add a member", times["ours"], "a plain insert", times["plain"], at_most(3))
+
+
+def two_writers(site: Site) -> Iterator[Result]:
+    writers = [Statement(site.lab.connect(site.name, APPLICATION), _ADD) for _ in range(2)]
+
+    def write(add: Statement, pairs: Inputs) -> None:
+        for pair in pairs:
+            add(*pair)
+
+    def seconds_each(count: int, pairs: Inputs) -> float:
+        start = time.perf_counter()
+        list(pool.map(write, writers[:count], [pairs[n::count] for n in range(count)]))
+        return (time.perf_counter() - start) / len(pairs)
+
+    groups, rounds = site.sample("groups", 6000), 10
+    for where, chosen in [("any group", groups), ("one group", groups[:1] * len(groups))]:
+        times: dict[int, list[float]] = {1: [], 2: []}
+        with _new_members(site, chosen) as pairs, ThreadPoolExecutor(2) as pool:
+            for turn in range(2 * rounds):
+                count = 1 + turn % 2
+                times[count].append(seconds_each(count, pairs[turn :: 2 * rounds]))
+        work = f"time per member added, two writers to {where}"
+        yield Result(work, Figure.of(times[2]), "one writer", Figure.of(times[1]), faster(1))
+
+
+class Change(NamedTuple):
+    """Something to do and undo over and over, and the rows that doing both writes."""
+
+    there_and_back: Callable[[], None]
+    rows: int
+
+
+def _change(site: Site, there: str, back: str) -> Change:
+    written = "select sum(n_tup_ins + n_tup_upd + n_tup_del)::bigint from pg_stat_xact_user_tables"
+    with site.owner.transaction():
+        [before] = site.column(written)
+        site.owner.execute(f"{there}; {back}")
+        [after] = site.column(written)
+
+    def there_and_back() -> None:
+        site.app.execute(there)
+        site.app.execute(back)
+
+    return Change(there_and_back, after - before)
+
+
+def _move(site: Site, size: int) -> Change:
+    """Move the subtree nearest to `size` groups under a cousin of its parent."""
+    [(group, parent)] = site.owner.execute(
+        """select m.group_id, (select min(r.group_id) from acs.composition_rels r
+                               where r.component_id = m.group_id)
+           from acs.group_component_map m where m.group_id <> %s
+           group by m.group_id order by abs(count(distinct m.component_id) + 1 - %s), 1 limit 1""",
+        [site.organisation.groups[0], size],
+    )
+    level = next(level for level in site.organisation.levels() if parent in level)
+    contains = "select acs_group.component_p(%s, %s)"
+    other = next(g for g in level if site.column(contains, g, group) == [False])
+    move = f"""select composition_rel.delete(rel_id) from acs.composition_rels
+               where group_id = {{}} and component_id = {group};
+               select composition_rel.new({{}}, {group})"""
+    return _change(site, move.format(parent, other), move.format(other, parent))
+
+
+def _share(site: Site, group: int) -> Change:
+    [project] = site.column(
+        """select min(project_id) from acs.projects where project_id not in (
+               select project_id from acs.project_shares where party_id = %s)""",
+        group,
+    )
+    return _change(
+        site,
+        f"select acs_project.share({project}, {group}, 10)",
+        f"select acs_project.unshare({project}, {group})",
+    )
+
+
+def _compare(ours: Change, theirs: Change, rounds: int) -> tuple[Figure, Figure]:
+    inputs = [()] * rounds
+    times = interleave(
+        {"ours": (ours.there_and_back, inputs), "theirs": (theirs.there_and_back, inputs)}
+    )
+    return times["ours"], times["theirs"]
+
+
+def reorganise(site: Site) -> Iterator[Result]:
+    """Time per row written, beside the same change in a directory of a tenth the size."""
+    small = site.lab.site({"usual": "tenth", "tenfold": "usual"}[site.name])
+    changes = {
+        f"move {size} groups and back": (_move(site, size), _move(small, size))
+        for size in (10, 100)
+    }
+    changes["share with the root group and unshare"] = (
+        _share(site, site.organisation.groups[0]),
+        _share(small, small.organisation.groups[0]),
+    )
+    for work, (large_change, small_change) in changes.items():
+        ours, theirs = _compare(large_change, small_change, 15)
+        yield Result(
+            f"{work}, per row written ({large_change.rows:,} rows)",
+            ours.per(large_change.rows),
+            f"a tenth of the directory ({small_change.rows:,} rows)",
+            theirs.per(small_change.rows),
+            at_most(1.5),
+        )
+    site.tidy()
+    small.tidy()
+
+
+def share_with_everyone(site: Site) -> Iterator[Result]:
+    everyone, team = site.organisation.everyone, site.organisation.groups[-1]
+    ours, theirs = _compare(_share(site, everyone), _share(site, team), 300)
+    work = "share with a group of everyone and unshare"
+    yield Result(work, ours, "with one team", theirs, at_most(1.5))

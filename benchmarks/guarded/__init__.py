@@ -1,0 +1,1 @@
+"""The Django application that django-guardian is measured in."""

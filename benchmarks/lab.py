@@ -1,0 +1,185 @@
+"""The server, and one loaded database for each data set."""
+
+import hashlib
+import os
+import platform
+import random
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from psycopg import Connection
+
+from benchmarks import organisation
+from benchmarks.organisation import SEED, Organisation
+from partygraph import cli, sources
+from partygraph.server import OWNER, Server
+
+ORGANISATIONS = {
+    "tenth": Organisation(10_000),
+    "usual": Organisation(100_000),
+    "skewed": Organisation(100_000, skewed=True),
+    "tenfold": Organisation(1_000_000),
+}
+DATA_SETS = [*ORGANISATIONS, "kubernetes"]
+APPLICATION = "application"
+
+# A modest server on solid-state storage. fsync, synchronous_commit and JIT keep their defaults.
+SETTINGS = {
+    "shared_buffers": "2GB",
+    "work_mem": "16MB",
+    "maintenance_work_mem": "512MB",
+    "max_wal_size": "8GB",
+    "random_page_cost": 1.1,
+    "autovacuum": "off",
+}
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+class Site:
+    """One data set. `app` is a role equipped by acs.grant_access, and runs every contender."""
+
+    def __init__(self, lab: "Lab", name: str) -> None:
+        self.lab, self.name = lab, name
+        self.owner = lab.connect(name, OWNER)
+        self.app = lab.connect(name, APPLICATION)
+
+    @property
+    def organisation(self) -> Organisation:
+        return ORGANISATIONS[self.name]
+
+    def column(self, query: str, *values: object) -> list[Any]:
+        return [row[0] for row in self.owner.execute(query, values or None)]
+
+    def sample(self, table: str, count: int) -> list[int]:
+        """Ids of "users", "groups", "projects" or "items", drawn with replacement."""
+        ids = (
+            getattr(self.organisation, table)
+            if self.name in ORGANISATIONS
+            else self.column(f"select {table[:-1]}_id from acs.{table} order by 1")
+        )
+        return random.Random(f"{SEED} {table}").choices(ids, k=count)
+
+    def questions(self, table: str, granted: str, count: int) -> list[tuple[int, int]]:
+        """(id, user) pairs: every other one from the user's `granted` ids, the rest at random."""
+        rng = random.Random(SEED)
+        pairs = list(zip(self.sample(table, count), self.sample("users", count), strict=True))
+        for place in range(0, count, 2):
+            user = pairs[place][1]
+            if ids := self.column(granted, user):
+                pairs[place] = rng.choice(sorted(ids)), user
+        return pairs
+
+    def provide(self, name: str, script: str) -> None:
+        """Run the script that builds baseline.`name`, unless this database has the result."""
+        table, stamp = f"baseline.{name}", _digest(script)
+        if self.column("select obj_description(to_regclass(%s), 'pg_class')", table) != [stamp]:
+            with self.owner.transaction():
+                self.owner.execute(f"drop table if exists {table} cascade")
+                self.owner.execute(script)
+                self.owner.execute(f"comment on table {table} is '{stamp}'")
+                self.owner.execute(f"grant all on {table} to {APPLICATION}")
+            self.owner.execute(f"vacuum (freeze, analyze) {table}")
+
+    def tidy(self) -> None:
+        """Do what autovacuum and the checkpointer would, so that neither runs during a race."""
+        with psycopg.connect(self.lab.server.dsn(self.name), autocommit=True) as admin:
+            admin.execute("vacuum (analyze)")
+            admin.execute("checkpoint")
+
+
+class Lab:
+    def __init__(self, server: Server, kubernetes: Path, stack: ExitStack) -> None:
+        self.server, self.kubernetes, self._stack = server, kubernetes, stack
+        self._sites: dict[str, Site] = {}
+        self.admin = self.connect("postgres", "postgres")
+        if not self.admin.execute("select from pg_roles where rolname = 'application'").rowcount:
+            self.admin.execute(f"create role {APPLICATION} login")
+
+    def connect(self, database: str, user: str) -> Connection[Any]:
+        conn = psycopg.connect(self.server.dsn(database, user), autocommit=True)
+        return self._stack.enter_context(closing(conn))
+
+    def machine(self) -> str:
+        version = self.admin.info.parameter_status("server_version") or ""
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+        return (
+            f"{os.cpu_count()} cores ({_processor()}), {memory:.0f} GB of memory, "
+            f"{platform.system()}, PostgreSQL {version.split()[0]}, "
+            f"Python {platform.python_version()}"
+        )
+
+    def install(self, database: str) -> Connection[Any]:
+        """An empty installation in place of any database of this name; its owner's connection."""
+        self.drop(database)
+        self.server.create_database(database)
+        owner = self.connect(database, OWNER)
+        with owner.transaction():
+            owner.execute(sources.schema_sql())
+            owner.execute("select acs.grant_access(%s, 'write')", [APPLICATION])
+            owner.execute(f"create schema baseline; grant all on schema baseline to {APPLICATION}")
+        return owner
+
+    def drop(self, database: str) -> None:
+        self.admin.execute(f"drop database if exists {database} with (force)")
+
+    def site(self, name: str) -> Site:
+        """The data set, loaded now unless a kept server has it from the same tables."""
+        if name not in self._sites:
+            files = sources.source_files(sources.folder("sql"))
+            tables = [path for path in files if path.parent.name == "tables"]
+            stamp = _digest(_text([*tables, Path(organisation.__file__)]))
+            stored = self.admin.execute(
+                "select shobj_description(oid, 'pg_database') from pg_database where datname = %s",
+                [name],
+            ).fetchone()
+            if stored == (stamp,):
+                self._sites[name] = site = Site(self, name)
+                logic = _text([path for path in files if path not in tables])
+                with site.owner.transaction():
+                    site.owner.execute(sources.framed(logic))
+            else:
+                self._sites[name] = self._load(name)
+                self.admin.execute(f"comment on database {name} is '{stamp}'")
+        return self._sites[name]
+
+    def _load(self, name: str) -> Site:
+        say(f"Loading {name}")
+        start = time.monotonic()
+        with self.install(name) as owner:
+            if name in ORGANISATIONS:
+                ORGANISATIONS[name].load(owner)
+            elif cli.main(["import", str(self.kubernetes), "--dsn", self.server.dsn(name, OWNER)]):
+                raise SystemExit(f"{self.kubernetes} could not be imported")
+        site = Site(self, name)
+        site.tidy()
+        say(f"Loaded {name} in {time.monotonic() - start:.0f} s")
+        return site
+
+
+@contextmanager
+def open_lab(keep: Path | None, kubernetes: Path) -> Iterator[Lab]:
+    with Server(keep, SETTINGS) as server, ExitStack() as stack:
+        yield Lab(server, kubernetes, stack)
+
+
+def _text(paths: list[Path]) -> str:
+    return "\n".join(path.read_text("utf-8") for path in paths)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
