@@ -1,9 +1,11 @@
 """Reads a declaration's annotations: which statement to send, and what to make of its rows."""
 
+import base64
 import inspect
 import json
 from collections.abc import Callable, Mapping
 from datetime import date, time
+from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeAlias, Union, get_args, get_origin, get_type_hints
 
@@ -52,6 +54,10 @@ def _json_default(value: object) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, bytes):
+        return base64.b64encode(value).decode()
+    if isinstance(value, Decimal):
+        return str(value)
     raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
 
 

@@ -5,6 +5,7 @@ import inspect
 import pickle
 import threading
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import psycopg
@@ -101,6 +102,7 @@ CALLS = [
     ("reverse", ([],), {}, []),
     ("echo", ({"it's": ["100%s", date(2030, 1, 2)]},), {}, {"it's": ["100%s", "2030-01-02"]}),
     ("echo", ("text",), {}, "text"),
+    ("echo", ([b"\xff", Decimal("0.10")],), {}, ["/w==", "0.10"]),
     ("echo", (7,), {}, 7),
     ("echo", (None,), {}, None),
     ("visits", (1,), {}, [VISIT]),
