@@ -1,0 +1,157 @@
+create or replace function acs.object_names(object_ids bigint[])
+returns table (object_id bigint, kind text, name text)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    return query
+    select i.id, o.kind, o.name
+    from (select distinct unnest(object_ids)) i (id),
+         lateral (select case when n.group_p then 'group'
+                              when (select true from acs.users u where u.user_id = i.id) then 'user'
+                              else 'person' end, n.name
+                  from acs_private.party_names n where n.party_id = i.id
+                  union all
+                  select 'project', coalesce(p.project_name, p.project_key)
+                  from acs.projects p where p.project_id = i.id
+                  union all
+                  select 'item', '#' || t.item_id from acs.items t where t.item_id = i.id
+                  union all
+                  select 'role', r.role_name from acs.roles r where r.role_id = i.id
+                  union all
+                  select 'status', s.status_name from acs.statuses s where s.status_id = i.id
+                  limit 1) o (kind, name)
+    order by i.id;
+end;
+$$;
+
+comment on function acs.object_names is
+'What each of these ids stands for, in id order; no row for any other. kind is user, person, group,
+project, item, role or status. An item is named by its number, never by its text.';
+
+create or replace function acs.headcount(object_id bigint, min_level integer default 1)
+returns bigint
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    case (select o.kind from acs.object_names(array[object_id]) o)
+    when 'group' then
+        return (select count(*) from acs_private.active_users u
+                where u.user_id in (select m.member_id from acs.group_approved_member_map m
+                                    where m.group_id = object_id and m.rights >= min_level));
+    when 'project' then
+        return (select count(*) from acs.authorized_projects a
+                where a.project_id = object_id and a.access_level >= min_level);
+    when 'item' then
+        return (select count(*) from acs.item_users i
+                where i.item_id = object_id and i.rights >= min_level);
+    else
+        return 0;
+    end case;
+end;
+$$;
+
+comment on function acs.headcount is
+'How many active users are in this group, have this project or may see this item now, with rights or
+an access level of at least min_level. 0 for any other id. Its time grows with the answer.';
+
+create or replace function acs.ending_soon(
+    manager_id bigint,
+    within interval default '30 days',
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    kind text, party_id bigint, object_id bigint, valid_until timestamptz, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint[] := acs_private.cursor_ids(after, 3);
+    -- Seconds and microseconds apart: one double cannot hold every time exactly.
+    v_from constant timestamptz :=
+        to_timestamp(v_after[1] / 1000000) + v_after[1] % 1000000 * interval '1 microsecond';
+    v_now constant timestamptz := statement_timestamp();
+    v_until constant timestamptz := v_now + within;
+    v_all_p constant boolean := acs.administrator_p(manager_id);
+    v_groups constant bigint[] :=
+        array(select m.group_id from acs_private.moderated_groups m where m.user_id = manager_id);
+begin
+    return query
+    select e.kind, e.party_id, e.object_id, e.valid_until,
+           concat_ws('/', (extract(epoch from e.valid_until) * 1000000)::bigint,
+                     e.object_id, e.party_id)
+    from ((select distinct r.valid_until, r.group_id, r.member_id, 'membership'
+           from acs.membership_rels r
+           where (r.valid_until, r.group_id, r.member_id) > (v_from, v_after[2], v_after[3])
+             and r.valid_until > v_now and r.valid_until <= v_until
+             and r.member_state = 'approved' and (v_all_p or r.group_id = any (v_groups))
+           order by 1, 2, 3 limit v_limit)
+          union all
+          (select s.valid_until, s.project_id, s.party_id, 'share'
+           from acs.project_shares s
+           where (s.valid_until, s.project_id, s.party_id) > (v_from, v_after[2], v_after[3])
+             and s.valid_until > v_now and s.valid_until <= v_until
+             and (v_all_p or s.party_id = any (v_groups))
+           order by 1, 2, 3 limit v_limit)
+          union all
+          (select a.valid_until, a.role_id, a.user_id, 'role'
+           from acs.user_roles a
+           where (a.valid_until, a.role_id, a.user_id) > (v_from, v_after[2], v_after[3])
+             and a.valid_until > v_now and a.valid_until <= v_until and v_all_p
+             and not exists (select from acs.user_roles n
+                             where (n.user_id, n.role_id, n.valid_from)
+                                 = (a.user_id, a.role_id, a.valid_until) offset 0)
+           order by 1, 2, 3 limit v_limit)
+         ) e (valid_until, object_id, party_id, kind)
+    order by e.valid_until, e.object_id, e.party_id limit v_limit;
+end;
+$$;
+
+comment on function acs.ending_soon is
+'The approved memberships, shares and roles whose period ends within that time, soonest first. An
+administrator gets all; a moderator the memberships in, and shares with, their groups. kind is
+membership, share or role, and object_id the group, project or role.';
+
+create or replace function acs.waiting_members(
+    manager_id bigint, page_size integer default null, after text default null
+)
+returns table (
+    rel_id bigint, group_id bigint, group_name text, member_id bigint, name text, email text,
+    cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint[] := acs_private.cursor_ids(after, 3);
+    v_all_p constant boolean := acs.administrator_p(manager_id);
+    v_groups constant bigint[] :=
+        array(select m.group_id from acs_private.moderated_groups m where m.user_id = manager_id);
+begin
+    return query
+    select r.rel_id, r.group_id, acs_group.name(r.group_id), r.member_id, n.name, n.email,
+           concat_ws('/', r.group_id, r.member_id, r.rel_id)
+    from (select r.group_id, r.member_id, r.rel_id from acs.membership_rels r
+          where r.member_state = 'needs approval' and (v_all_p or r.group_id = any (v_groups))
+            and (r.group_id, r.member_id, r.rel_id) > (v_after[1], v_after[2], v_after[3])
+          order by 1, 2, 3 limit v_limit) r,
+         lateral (select * from acs_private.party_names n where n.party_id = r.member_id offset 0) n
+    order by r.group_id, r.member_id, r.rel_id;
+end;
+$$;
+
+comment on function acs.waiting_members is
+'The memberships that need approval, by group and member: all for an administrator, and for a
+moderator those in their groups.';
