@@ -21,16 +21,6 @@ class Ending(NamedTuple):
     cursor: str
 
 
-class WaitingMember(NamedTuple):
-    rel_id: int
-    group_id: int
-    group_name: str
-    member_id: int
-    name: str
-    email: str | None
-    cursor: str
-
-
 class Group(NamedTuple):
     group_name: str
     group_key: str | None
@@ -111,12 +101,6 @@ class Overview(Package[C]):
         after: str | None = DEFAULT,
     ) -> list[Ending]:
         """What ends next, by default within 30 days, among all that this user manages."""
-
-    @sql_function
-    def waiting_members(
-        self, manager_id: int, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
-    ) -> list[WaitingMember]:
-        """The memberships that need approval, in all the groups that this user manages."""
 
     @sql_function
     def spend_nonce(self, nonce: UUID, *, keep_for: timedelta = DEFAULT) -> bool:

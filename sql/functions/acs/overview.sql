@@ -120,38 +120,3 @@ comment on function acs.ending_soon is
 'The approved memberships, shares and roles whose period ends within that time, soonest first. An
 administrator gets all; a moderator the memberships in, and shares with, their groups. kind is
 membership, share or role, and object_id the group, project or role.';
-
-create or replace function acs.waiting_members(
-    manager_id bigint, page_size integer default null, after text default null
-)
-returns table (
-    rel_id bigint, group_id bigint, group_name text, member_id bigint, name text, email text,
-    cursor text
-)
-language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_custom_plan set jit = off
-as $$
-#variable_conflict use_variable
-declare
-    v_limit constant integer := acs_private.page_limit(page_size);
-    v_after constant bigint[] := acs_private.cursor_ids(after, 3);
-    v_all_p constant boolean := acs.administrator_p(manager_id);
-    v_groups constant bigint[] :=
-        array(select m.group_id from acs_private.moderated_groups m where m.user_id = manager_id);
-begin
-    return query
-    select r.rel_id, r.group_id, acs_group.name(r.group_id), r.member_id, n.name, n.email,
-           concat_ws('/', r.group_id, r.member_id, r.rel_id)
-    from (select r.group_id, r.member_id, r.rel_id from acs.membership_rels r
-          where r.member_state = 'needs approval' and (v_all_p or r.group_id = any (v_groups))
-            and (r.group_id, r.member_id, r.rel_id) > (v_after[1], v_after[2], v_after[3])
-          order by 1, 2, 3 limit v_limit) r,
-         lateral (select * from acs_private.party_names n where n.party_id = r.member_id offset 0) n
-    order by r.group_id, r.member_id, r.rel_id;
-end;
-$$;
-
-comment on function acs.waiting_members is
-'The memberships that need approval, by group and member: all for an administrator, and for a
-moderator those in their groups.';

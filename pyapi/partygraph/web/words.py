@@ -1,0 +1,72 @@
+"""How values are written on a page."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, time
+from typing import Any
+
+from partygraph.web.connections import EARLIEST, LATEST
+
+RIGHTS = {1: "contributor", 2: "moderator"}
+LEVELS = {10: "guest", 20: "reporter", 30: "developer", 40: "maintainer", 50: "owner"}
+
+
+def bound(value: datetime | None) -> datetime | None:
+    """An end of a period in UTC, or None if it is unbounded."""
+    return None if value is None or value in (EARLIEST, LATEST) else value.astimezone(UTC)
+
+
+def moment(value: datetime | None) -> str:
+    if (value := bound(value)) is None:
+        return "never"
+    day = f"{value.day} {value:%b %Y}"
+    return day if value.time() == time() else f"{day}, {value:%H:%M}"
+
+
+def period(row: Any) -> str:
+    start, end = bound(row.valid_from), bound(row.valid_until)
+    if start and end:
+        return f"{moment(start)} to {moment(end)}"
+    return f"from {moment(start)}" if start else f"until {moment(end)}" if end else "always"
+
+
+def tense(row: Any) -> str:
+    """Whether a period is past, present or future."""
+    now = datetime.now(UTC)
+    if (row.valid_until or LATEST) <= now:
+        return "past"
+    return "future" if (row.valid_from or EARLIEST) > now else "present"
+
+
+def from_now(value: datetime) -> str:
+    days = (value.astimezone(UTC).date() - datetime.now(UTC).date()).days
+    return {0: "today", 1: "tomorrow"}.get(days, f"in {days} days")
+
+
+def level(number: int) -> str:
+    return (RIGHTS | LEVELS).get(number, str(number))
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+
+
+def initials(name: str) -> str:
+    letters = [word[0] for word in name.split() if word[0].isalnum()]
+    return "".join(letters[:1] + letters[1:][-1:]).upper() or "?"
+
+
+def plain(value: Any) -> str:
+    """A JSON value, such as that of a profile field."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {plain(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(plain, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    each.__name__: each
+    for each in (moment, period, tense, from_now, level, sentence, initials, plain)
+}
