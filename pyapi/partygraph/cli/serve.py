@@ -1,7 +1,6 @@
 """The command `serve`."""
 
 import os
-import signal
 from collections.abc import Callable
 
 from partygraph.cli.frame import Args, CommandError, Commands, open_acs
@@ -28,8 +27,6 @@ def load_serve() -> Callable[..., None]:
         raise CommandError(
             f"the console needs {error.name}", hint="Run: pip install 'partygraph[web]'"
         ) from None
-    # As Ctrl-C does, so that an embedded or throwaway server is stopped too.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     return serve
 
 
@@ -38,7 +35,8 @@ def serve(args: Args) -> None:
 
     run = load_serve()
     with resolve(args.dsn) as dsn:
-        with open_acs(Args(dsn=dsn or "fallback_application_name=partygraph")) as acs:
+        # An empty string stands for libpq's variables, and as --dsn it would be refused.
+        with open_acs(Args(dsn=dsn or None)) as acs:
             if acs.administrators() is None:
                 print("There is no administrator yet. Run: partygraph admin add EMAIL FIRST LAST")
         run(

@@ -1,16 +1,18 @@
 """The WSGI application, and a server for it."""
 
 import secrets
+import signal
 import sys
+import threading
 from datetime import timedelta
 from typing import Any
 
 import psycopg
-import waitress
 from flask import Flask, Response, current_app, render_template, request
 from flask.sessions import SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import StrictUndefined
+from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
 from partygraph.errors import InvalidValue
@@ -86,7 +88,7 @@ def serve(
         raise ValueError(f"{port} is not a port; give one from 0 to 65535")
     app = create_app(dsn, secret_key=secret_key, secure_cookies=behind_https)
     try:
-        server: Any = waitress.create_server(
+        server: Any = create_server(
             app, host=host, port=port, url_scheme="https" if behind_https else "http"
         )
     except (OSError, ValueError) as error:
@@ -99,6 +101,9 @@ def serve(
         print(f"The console is at http://{shown}:{bound}/ (Ctrl-C stops it)", flush=True)
         if not (behind_https or address.startswith("127.") or address == "::1"):
             print("Passwords cross the network unencrypted: see --behind-https.", file=sys.stderr)
+    if threading.current_thread() is threading.main_thread():
+        # Return as after Ctrl-C, so that the caller can stop its embedded or throwaway server.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         server.run()
     finally:

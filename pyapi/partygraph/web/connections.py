@@ -22,9 +22,10 @@ class _AnyTimeLoader(TimestamptzLoader):
 
     def load(self, data: Buffer) -> datetime:
         try:
-            return super().load(data)
-        except psycopg.DataError:
-            return EARLIEST if bytes(data).endswith((b"-infinity", b"BC")) else LATEST
+            return super().load(data).astimezone(UTC)
+        except (psycopg.DataError, OverflowError):
+            text = bytes(data)
+            return EARLIEST if text.startswith((b"-", b"0")) or text.endswith(b"BC") else LATEST
 
 
 def _configure(connection: psycopg.Connection[Any]) -> None:

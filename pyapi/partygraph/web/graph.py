@@ -39,15 +39,12 @@ class _Neighbourhood:
         self.visit = visit
         self.boxes: dict[object, tuple[str, str | None, str]] = {group_id: (name, None, "centre")}
         self.edges: list[tuple[object, object]] = []
-        for upward, method in [
-            (True, visit.acs.group.containers),
-            (False, visit.acs.group.components),
-        ]:
-            self._step(self._step([group_id], method, upward), method, upward)
+        for upward in (True, False):
+            self._step(self._step([group_id], upward), upward)
 
-    def _step(
-        self, sources: list[int], method: Callable[..., list[Any]], upward: bool
-    ) -> list[int]:
+    def _step(self, sources: list[int], upward: bool) -> list[int]:
+        groups = self.visit.acs.group
+        method: Callable[..., Any] = groups.containers if upward else groups.components
         found: list[int] = []
         more = ("more", upward, len(self.boxes))
         for source in sources:

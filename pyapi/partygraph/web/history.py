@@ -87,9 +87,11 @@ def _details(entry: AuditEntry) -> list[str]:
 
 def told(entry: AuditEntry) -> list[str | int]:
     """The entry as words and ids, to be joined by spaces."""
+    values = entry.new_values or entry.old_values or {}
+    if entry.subject == "administrators":
+        return ["Members of", values["group_id"], "made the administrators"]
     if entry.subject not in _SENTENCES:
         return [sentence(entry.description)]
-    values = entry.new_values or entry.old_values or {}
     ids = {
         "{party}": entry.party_id,
         "{group}": entry.group_id,

@@ -67,14 +67,20 @@ begin
             or exists (select from acs.persons p where p.person_id = member_id)
                and not exists (select from acs.membership_rels r
                                where r.group_id = group_id and r.member_id = member_id
-                                 and r.rights = 2));
+                                 and r.rights = 2)
+               -- Under a constraint, a seat among the administrators depends on other groups.
+               and not exists (select from acs.group_member_map m
+                               join acs_private.group_closure c on c.ancestor_id = m.group_id
+                               join acs.group_constraints k on k.group_id = c.descendant_id
+                               where m.group_id = acs.administrators()
+                                 and m.member_id = member_id));
 end;
 $$;
 
 comment on function acs_group.can_manage_p is
 'Whether the user is an administrator, or an active moderator of this very group. With member_id:
-whether the user may manage that party''s membership. A moderator may not if the party is a group or
-has moderator''s rights there, in any state or period.';
+whether the user may manage that party''s membership. A moderator may not if the party is a group, has
+moderator''s rights there in any state or period, or is an administrator subject to a constraint.';
 
 create or replace function acs_group.moderated_by(
     user_id bigint, page_size integer default null, after text default null

@@ -156,7 +156,7 @@ class Verb:
                 done = acs.retry(lambda acs: self._act(acs, ids))
         except _Unconfirmed as stop:
             kept = {field.name: request.form.get(field.name) for field in self.fields}
-            return redirect(_own_url(**kept, loss=stop.loss, back=way_back("") or None), 303)
+            return redirect(_own_url(**kept, loss=str(stop.loss), back=way_back("") or None), 303)
         except (Refusal, Error) as error:
             return reading(self._refused_form)(error=error, **ids), 422
         flash(done.message)

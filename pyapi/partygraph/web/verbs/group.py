@@ -10,7 +10,7 @@ from partygraph.web.verbs.frame import Done, Stake, Subject, collection, headcou
 from partygraph.web.visit import Visit, id_in
 from partygraph.web.words import RIGHTS
 
-_OFF_LIMITS = "Only an administrator can change the membership of a moderator or a group."
+_OFF_LIMITS = "Only an administrator can change this membership."
 
 
 def _member_title(visit: Visit, group_id: int, member_id: int) -> str:

@@ -1,0 +1,129 @@
+"""What Ann, who moderates Backend, can and cannot see and do."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+SOON = datetime.now(UTC) + timedelta(days=3)
+
+
+def test_she_answers_her_queue_from_the_front_page_under_her_own_id(ann, acs, users, groups):
+    url = f"/groups/{groups['backend']}/members/{users['eva']}/approve"
+    page = ann.post(url, ann.get("/").forms[url])
+    assert page.path == "/" and "Nobody is waiting" in page.text
+    assert acs.group.member_p(groups["backend"], users["eva"])
+    assert acs.audit_history(page_size=1)[0].actor_id == users["ann"]
+
+
+def test_she_adds_changes_bans_and_removes_a_member(ann, acs, users, groups):
+    group, bob = groups["backend"], users["bob"]
+    member = f"/groups/{group}/members/{bob}"
+    ann.do(f"/groups/{group}/add-member", member_id="BOB@example.org", rights="2")
+    ann.do(f"{member}/edit", valid_until="2999-01-01", rights="2")
+    (seat,) = acs.group.memberships(group, party_id=bob)
+    assert (seat.in_force_p, seat.rights, seat.valid_until.astimezone(UTC).year) == (True, 1, 2999)
+    ann.confirm(f"{member}/ban")
+    assert "is banned" in ann.do(f"/groups/{group}/add-member", member_id="bob@example.org").text
+    ann.do(f"{member}/unban")
+    ann.confirm(f"/groups/{group}/members/{users['cleo']}/remove")
+    assert [row.member_id for row in acs.group.members(group)] == [users["ann"]]
+
+
+def test_no_page_that_she_can_reach_names_another_group_or_its_people(ann, acs, users, groups):
+    backend = groups["backend"]
+    inner = acs.group.new("Hidden inner", email="hidden@example.org")
+    acs.group.add_component(backend, inner)
+    acs.group.add_member(backend, inner, valid_until=SOON)
+    acs.group.add_member(groups["sales"], backend)
+    acs.membership.new(groups["sales"], users["finn"], member_state="needs approval")
+    required = acs.group.new("Hidden requirement")
+    for member in (users["ann"], users["cleo"], inner):
+        acs.group.add_member(required, member)
+    acs.group.add_constraint(backend, required)
+    item = acs.item.new(users["ann"], "Moved")
+    for group in (groups["sales"], backend):
+        acs.item.assign_to_group(item, users["ann"], group)
+    acs.item.publish(item, users["ann"])
+
+    waiting, seen = ["/", "/search?q=", "/search?q=e", f"/search?q={groups['sales']}"], {}
+    while waiting:
+        if (url := waiting.pop().partition("#")[0]) and url not in seen:
+            seen[url] = page = ann.get(url)
+            assert page.status == 200, url
+            waiting += page.links
+    assert {f"/groups/{backend}", f"/items/{item}"} <= set(seen)
+    everything = " ".join(page.response.text for page in seen.values()).lower()
+    assert "cleo placeholder" in everything and "another group" in everything
+    secrets = (
+        'engineering|sales|example ltd|support|hidden(?!["=])|bob|finn|gia@|price list|on call'
+    )
+    assert re.findall(secrets, everything.replace("aria-hidden", "")) == []
+
+
+def test_every_address_of_what_is_not_hers_is_like_one_that_does_not_exist(
+    app, ann, acs, users, groups, projects
+):
+    item = acs.item.visible_to(users["ann"], group_id=groups["engineering"])[0].item_id
+    before, missing = acs.audit_cursor(), ann.get("/groups/999999").text
+    for group in (groups["engineering"], acs.administrators()):
+        ids = {
+            "group_id": group,
+            "component_id": groups["backend"],
+            "user_id": users["cleo"],
+            "member_id": users["gia"],
+            "project_id": projects["api"],
+            "party_id": groups["backend"],
+            "item_id": item,
+        }
+        for rule in app.url_map.iter_rules():
+            if rule.arguments and rule.endpoint != "static":
+                url = rule.build(ids)[1]
+                assert ann.get(url).text == missing, url
+                assert "POST" not in rule.methods or ann.send(url).text == missing, url
+    for url in ("/users", "/projects", "/items"):
+        assert ann.get(url).text == missing
+    assert ann.get(f"/groups/{groups['backend']}/members/{users['bob']}/ban").text == missing
+    assert acs.audit_feed(after=before) == []
+
+
+def test_she_cannot_create_anything_or_change_her_group_itself(ann, acs, groups):
+    before, own = acs.audit_cursor(), f"/groups/{groups['backend']}"
+    fields = {"group_name": "X", "join_policy": "open", "component_id": "sales", "loss": "2-0"}
+    for url in ("/users/new", "/groups/new", "/projects/new"):
+        assert ann.get(url).status == ann.send(url, **fields).status == 403
+    for url in (f"{own}/edit", f"{own}/delete", f"{own}/add-component"):
+        assert ann.get(url).status == ann.send(url, **fields).status == 403
+    assert acs.audit_feed(after=before) == []
+
+
+def test_she_cannot_prolong_herself_or_touch_another_moderator(ann, acs, users, groups):
+    group = groups["backend"]
+    acs.group.add_member(group, users["ann"], valid_until=SOON)
+    acs.membership.new(group, users["bob"], rights=2, member_state="needs approval")
+    acs.membership.new(group, users["dev"], rights=2, member_state="banned")
+    before = acs.audit_cursor()
+    for name in ("ann", "bob", "dev"):
+        page = ann.do(f"/groups/{group}/add-member", member_id=f"{name}@example.org")
+        assert "Only an administrator" in page.text
+        for slug in ("edit", "remove", "approve", "reject", "ban", "unban"):
+            assert ann.send(f"/groups/{group}/members/{users[name]}/{slug}").status == 403
+    assert acs.audit_feed(after=before) == []
+
+
+def test_she_cannot_unseat_an_administrator_through_a_constraint(ann, acs, users, groups):
+    acs.group.add_member(groups["backend"], users["root"])
+    url = f"/groups/{groups['backend']}/members/{users['root']}/remove"
+    assert ann.get(url).status == 200
+    acs.group.add_constraint(acs.administrators(), groups["engineering"])
+    assert ann.send(url, loss="1-0").status == 403
+    assert acs.administrator_p(users["root"])
+
+
+def test_a_refusal_does_not_name_the_group_that_is_required(ann, root, acs, users, groups):
+    required = acs.group.new("Cleared staff")
+    for name in ("ann", "cleo", "eva"):
+        acs.group.add_member(required, users[name])
+    acs.group.add_constraint(groups["backend"], required)
+    url = f"/groups/{groups['backend']}/add-member"
+    hers, his = (each.do(url, member_id="bob@example.org") for each in (ann, root))
+    assert hers.status == his.status == 422
+    assert "Cleared staff" in his.text and "Cleared staff" not in hers.text

@@ -1,0 +1,142 @@
+"""What the pages show."""
+
+import re
+from xml.etree import ElementTree
+
+from partygraph.web import create_app, words
+from support.console import Person
+
+MARKUP = "<i>'\"&{{7*7}}"
+
+
+def test_every_link_leads_somewhere_changes_nothing_and_keeps_markup_as_text(root, acs, users):
+    user = acs.user.new(f"{MARKUP}@example.org", MARKUP, MARKUP, screen_name=MARKUP)
+    group = acs.group.new(MARKUP, group_key=MARKUP, url="javascript:" + MARKUP)
+    acs.group.add_component(acs.group.id("sales"), group)
+    acs.group.add_member(group, user)
+    person = acs.person.new(MARKUP, "Nobody")
+    acs.group.add_member(group, person)
+    everyone = acs.group.all_users()
+    acs.project.share(acs.project.new(MARKUP, kind=MARKUP), group, 10)
+    acs.role.new(MARKUP)
+    acs.role.assign(user, MARKUP)
+    acs.user.new_profile_field("motto", "text")
+    acs.user.update_profile(user, {"motto": MARKUP})
+    acs.item.comment(acs.item.new(users["root"], MARKUP), users["root"], MARKUP)
+    before = acs.audit_cursor()
+
+    waiting, seen = ["/", f"/search?q={MARKUP[:3]}", f"/users/{person}", f"/groups/{everyone}"], {}
+    while waiting:
+        url = waiting.pop().partition("#")[0]
+        # One of the pages that differ only in their parameters, or in the id of an ordinary party.
+        shape = re.sub(rf"=[^&]*|(?<=/)(?!(?:{user}|{group}|{person}|{everyone})\b)\d+", "", url)
+        if url and shape not in seen:
+            seen[shape] = page = root.get(url)
+            assert page.status == 200 and not {"i", "script"} & page.tags, url
+            waiting += page.links
+    for url in (f"/users/{user}", f"/groups/{group}", "/projects", "/items"):
+        assert MARKUP in seen[url].text
+    assert acs.audit_feed(after=before) == []
+
+
+def test_the_front_page_shows_who_waits_and_what_ends(root):
+    text = root.get("/").text
+    assert "Eva Fictional eva@example.org Backend" in text
+    assert "Cleo Placeholder Support membership in 7 days" in text
+    assert "Gia Specimen Price list share in 14 days" in text
+
+
+def test_a_users_page_shows_groups_periods_projects_and_history(root, users):
+    text = root.get(f"/users/{users['ann']}").text
+    for part in (
+        "Engineering inherited contributor",
+        "Backend directly moderator",
+        "on holiday no access",
+        "Public API maintainer",
+        "Ann Example added to Backend (moderator)",
+    ):
+        assert part in text
+
+
+def test_a_project_says_why_and_why_not(root, projects):
+    text = root.get(f"/projects/{projects['api']}?who=eva@example.org").text
+    assert "Finn Mockup finn@example.org reporter Support → Engineering" in text
+    assert "needs approval" in text
+
+
+def test_search_finds_each_kind_by_its_start(root, users, groups, projects):
+    assert f"/users/{users['cleo']}" in root.get("/search?q=PLACE").links
+    assert f"/groups/{groups['sales']}" in root.get("/search?q=sal").links
+    assert f"/projects/{projects['pricing']}" in root.get("/search?q=price+l").links
+    assert "Nothing starts with that" in root.get("/search?q=%25").text
+
+
+def test_the_pages_of_a_list_hold_each_row_once(root, acs, conn, groups):
+    conn.execute(
+        "select acs_group.add_member(%s, acs_user.new(n || '@many.example', 'Many', n::text))"
+        " from generate_series(1, 60) n",
+        [groups["frontend"]],
+    )
+    for start in (
+        "/users",
+        f"/groups/{groups['frontend']}",
+        f"/groups/{groups['company']}?show=all",
+    ):
+        found, pages, url = [], 0, [start]
+        while url:
+            page = root.get(url[0])
+            found, pages = found + re.findall(r"(\d+)@many", page.text), pages + 1
+            url = [link for link in page.next_links if not link.endswith("#history")]
+        assert (sorted(map(int, found)), pages) == (list(range(1, 61)), 3)
+
+
+def boxes(page):
+    svg = ElementTree.fromstring(
+        re.search('<svg class="graph".*?</svg>', page.response.text, re.S)[0]
+    )
+    return [(g[0].text, float(g[1].get("x")), float(g[1].get("y"))) for g in svg.iter("g")]
+
+
+def test_the_picture_puts_containers_above_and_stays_small(root, acs, groups):
+    acs.group.add_component(groups["company"], groups["support"])
+    height = {name: y for name, _, y in boxes(root.get(f"/groups/{groups['support']}"))}
+    assert height["Example Ltd"] < height["Engineering"] == height["Sales"] < height["Support"]
+    for number in range(30):
+        acs.group.add_component(groups["engineering"], acs.group.new(f"Team {number}"))
+    drawn = boxes(root.get(f"/groups/{groups['engineering']}"))
+    assert len(drawn) == len({box[1:] for box in drawn}) == 8
+    assert "other groups" in [name for name, *_ in drawn]
+
+
+def test_periods_at_the_ends_of_time_are_shown(root, conn, users, groups):
+    conn.execute("update acs.user_roles set valid_from = '-infinity', valid_until = 'infinity'")
+    conn.execute(
+        "update acs.membership_rels set valid_from = '0044-03-15 BC', valid_until = '20000-1-1'"
+    )
+    assert "on call: always" in root.get(f"/users/{users['ann']}").text
+    assert root.get(f"/groups/{groups['backend']}/members/{users['ann']}/edit").status == 200
+
+
+def test_a_bad_address_gets_a_page_that_says_so(root, users):
+    for url, status in [
+        ("/users?users=nonsense", 400),
+        ("/?ending=1/2", 400),
+        ("/search?q=a%00b", 400),
+        ("/search?q=" + "9" * 30, 200),
+        ("/users/" + "9" * 30, 404),
+        (f"/groups/{users['ann']}", 404),
+        ("/logout", 405),
+    ]:
+        page = root.get(url)
+        assert (page.status, "h1" in page.tags) == (status, True), url
+
+
+def test_a_database_that_is_away_gives_503(tmp_path):
+    app = create_app(f"host={tmp_path}", secure_cookies=False)
+    app.extensions["partygraph"].pool.timeout = 0.1
+    assert Person(app).get("/").status == 503
+    app.extensions["partygraph"].close()
+
+
+def test_the_levels_are_named_as_in_the_database(conn):
+    assert dict(conn.execute("table acs.access_levels").fetchall()) == words.LEVELS
