@@ -74,7 +74,7 @@ def test_inheritance_children_are_protected_and_an_open_parent_is_a_warning(app,
             create table child () inherits (parent);
             insert into child values (1, {co.sales}, {co.dan})"""
     )
-    assert "host.parent is a way round" in app.acs.protect("child", **COLUMNS)[-1]
+    assert "host.parent is not fully protected" in app.acs.protect("child", **COLUMNS)[-1]
     app.acs.protect("parent", **COLUMNS)
     assert (app.sees(co.ann, "child"), app.sees(co.cat, "parent"), gaps(app)) == ([], [1], [])
     with pytest.raises(InsufficientPrivilege, match="cannot be moved"):

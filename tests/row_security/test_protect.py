@@ -68,26 +68,41 @@ def test_writing_can_be_kept_for_the_moderators_of_that_very_group(app, co):
     assert counts == [0, 0, 1]
 
 
+FORBIDDEN_WRITES = [
+    "insert into docs (id, team, author) values (9, {sales}, {ann})",
+    "insert into docs (id) values (9)",
+    "update docs set team = {sales}, author = {ann}",
+    "update docs set team = null, project = null",
+    "insert into docs (id, team) values (1, {engineering})"
+    " on conflict (id) do update set team = {sales}, author = {ann}",
+    "insert into docs (id, team) values (2, {engineering})"
+    " on conflict (id) do update set team = {engineering}",
+    "merge into docs using (select) s on id = 1"
+    " when matched then update set team = {sales}, author = {ann}",
+]
+
+
 @pytest.mark.parametrize("columns", [{"group_column": "team"}, ALL])
-@pytest.mark.parametrize(
-    "statement",
-    [
-        "insert into docs (id, team, author) values (9, {sales}, {ann})",
-        "insert into docs (id) values (9)",
-        "update docs set team = {sales}, author = {ann}",
-        "update docs set team = null, project = null",
-        "insert into docs (id, team) values (1, {engineering})"
-        " on conflict (id) do update set team = {sales}, author = {ann}",
-        "insert into docs (id, team) values (2, {engineering})"
-        " on conflict (id) do update set team = {engineering}",
-        "merge into docs using (select) s on id = 1"
-        " when matched then update set team = {sales}, author = {ann}",
-    ],
-)
-def test_nobody_puts_a_row_where_they_could_not_write(app, co, columns, statement):
+def test_nobody_puts_a_row_where_they_could_not_write(app, co, columns):
     app.acs.protect("docs", **columns)
-    with pytest.raises(InsufficientPrivilege, match=r"row-level security|cannot be moved"):
-        app.run(co.ann, statement.format(**vars(co)))
+    for statement in FORBIDDEN_WRITES:
+        with pytest.raises(InsufficientPrivilege, match=r"row-level security|cannot be moved"):
+            app.run(co.ann, statement.format(**vars(co)))
+
+
+def test_an_owner_column_without_a_grant_records_who_wrote_the_row(app, co, conn, role):
+    app.acs.protect("docs", **ALL)
+    writer = role("policy")
+    conn.execute("grant usage on schema host to public")
+    app.conn.execute(
+        "alter table docs alter author set default acs.current_user_id();"
+        "grant select, insert (id, project), update (body) on docs to public"
+    )
+    with partygraph.Acs(writer).as_user(co.ann):
+        insert = "insert into host.docs (id, project) values (9, %s) returning author"
+        assert writer.execute(insert, [co.site]).fetchall() == [(co.ann,)]
+        with pytest.raises(InsufficientPrivilege), writer.transaction():
+            writer.execute("update host.docs set author = %s where id = 3", [co.ann])
 
 
 def test_an_owner_edits_a_row_in_anothers_project_and_moves_it_only_to_their_own(app, co):
@@ -185,11 +200,12 @@ def test_the_tables_own_permissive_policy_neither_widens_access_nor_is_lost(app,
     assert app.sees(None) == [1, 3]
 
 
-def test_a_permissive_policy_added_later_widens_nothing(app, co):
+def test_a_permissive_policy_added_later_changes_nothing_and_is_reported(app, co):
     app.acs.protect("docs", **ALL)
-    app.conn.execute("create policy everyone on docs for select using (true)")
+    app.conn.execute("create policy odd on docs for select using (id % 2 = 1)")
     assert app.sees(co.cat) == [2]
-    app.acs.protect("docs", **ALL)
+    (warning,) = app.acs.protect("docs", **ALL)
+    assert "policy odd has no effect" in warning
     assert app.run(co.cat, "delete from docs").rowcount == 1
 
 
@@ -199,14 +215,19 @@ def test_policies_on_two_tables_that_refer_to_each_other_do_not_recurse(app, co)
         f"insert into notes values (1, 1, {co.backend}), (2, 2, {co.backend});"
         "alter table docs add pinned int references notes; update docs set pinned = 1;"
         "create policy with_doc on notes as restrictive using (doc in (select id from docs));"
-        "create policy with_note on docs as restrictive for insert"
-        " with check (pinned is null or acs.current_user_id() is not null)"
+        "create function note_p(int) returns boolean language sql stable"
+        " as 'select exists (select from notes where id = $1)';"
+        "create policy with_note on docs as restrictive for insert with check (note_p(pinned))"
     )
     app.acs.protect("docs", **ALL)
     app.acs.protect("notes", group_column="team")
     joined = "select d.id from docs d join notes n on n.doc = d.id and d.pinned = n.id"
     assert app.run(co.ann, joined).fetchall() == [(1,)]
     assert app.sees(co.ann, "notes") == [1]
+    pin = "insert into docs (id, team, pinned) values (%s, %s, %s)"
+    app.run(co.ann, pin, 8, co.backend, 1)
+    with pytest.raises(InsufficientPrivilege, match="with_note"):
+        app.run(co.ann, pin, 9, co.backend, 2)
 
 
 def test_unprotect_leaves_the_table_as_it_was(app, co):
@@ -236,32 +257,30 @@ def test_a_column_without_a_usable_index_gets_a_warning(app):
     assert app.acs.protect("docs", **ALL) == []
 
 
-@pytest.mark.parametrize(
-    ("target", "options", "error", "message"),
-    [
-        ("docs", {}, partygraph.InvalidValue, "no column"),
-        ("docs", {"group_column": "Team"}, partygraph.NotFound, '"Team" of host.docs'),
-        ("docs", {"group_column": "body"}, partygraph.InvalidValue, "of type text"),
-        ("docs", {"group_column": "team", "write_rights": 3}, partygraph.InvalidValue, "rights"),
-        ("docs", {**ALL, "read_level": None}, partygraph.InvalidValue, "not an access level"),
-        ("docs", {**ALL, "write_level": 35}, partygraph.InvalidValue, "'35' is not an access"),
-        ("docs", {**ALL, "read_level": 30, "write_level": 20}, partygraph.InvalidValue, "less"),
-        ("docs", {"key_column": "body", "kind": None}, partygraph.InvalidValue, "kind"),
-        ("docs", {"group_column": "team", "write_level": 40}, partygraph.InvalidValue, "need a"),
-        ("docs", {"owner_column": "author", "read_rights": 2}, partygraph.InvalidValue, "need a"),
-        ("docs", {**ALL, "kind": "folder"}, partygraph.InvalidValue, "needs a key_column"),
-        (None, ALL, partygraph.InvalidValue, "table is null"),
-        ("docs_pkey", ALL, partygraph.InvalidValue, "not a table"),
-        ("acs.groups", {"group_column": "group_id"}, partygraph.InvalidValue, "partygraph's"),
-    ],
-)
-def test_a_bad_call_is_refused_and_the_earlier_protection_stays(
-    app, co, target, options, error, message
-):
+BAD_CALLS = [
+    ("docs", {}, partygraph.InvalidValue, "no column"),
+    ("docs", {"group_column": "Team"}, partygraph.NotFound, '"Team" of host.docs'),
+    ("docs", {"group_column": "body"}, partygraph.InvalidValue, "of type text"),
+    ("docs", {"group_column": "team", "write_rights": 3}, partygraph.InvalidValue, "rights"),
+    ("docs", {**ALL, "read_level": None}, partygraph.InvalidValue, "no level"),
+    ("docs", {**ALL, "write_level": 35}, partygraph.InvalidValue, "'35' is not an access"),
+    ("docs", {**ALL, "read_level": 30, "write_level": 20}, partygraph.InvalidValue, "less"),
+    ("docs", {"key_column": "body", "kind": None}, partygraph.InvalidValue, "kind"),
+    ("docs", {"group_column": "team", "write_level": 40}, partygraph.InvalidValue, "need a"),
+    ("docs", {"owner_column": "author", "read_rights": 2}, partygraph.InvalidValue, "need a"),
+    ("docs", {**ALL, "kind": "folder"}, partygraph.InvalidValue, "needs a key_column"),
+    (None, ALL, partygraph.InvalidValue, "table is null"),
+    ("docs_pkey", ALL, partygraph.InvalidValue, "not a table"),
+    ("acs.groups", {"group_column": "group_id"}, partygraph.InvalidValue, "partygraph's"),
+]
+
+
+def test_a_bad_call_is_refused_and_the_earlier_protection_stays(app, co):
     app.acs.protect("docs", group_column="team")
-    with pytest.raises(error, match=message):
-        app.acs.protect(target, **options)
-    assert app.sees(co.cat) == [2]
+    for target, options, error, message in BAD_CALLS:
+        with pytest.raises(error, match=message):
+            app.acs.protect(target, **options)
+        assert app.sees(co.cat) == [2], message
 
 
 def test_only_the_tables_owner_protects_or_unprotects_it(app, acs, co):
@@ -288,7 +307,7 @@ def test_a_policy_role_can_reach_nothing_that_takes_another_users_id(app, conn):
     )
     assert {name for (name,) in reachable} == {
         *("set_current_user", "current_items", "protection_gaps", "protect", "unprotect"),
-        *("policy_condition", "table_family", "on_forbidden_move"),
+        *("policy_condition", "table_family", "on_forbidden_move", "write_token", "wait_for_write"),
     }
     with pytest.raises(psycopg.errors.InsufficientPrivilege):
         app.conn.execute("select * from acs.authorized_projects")

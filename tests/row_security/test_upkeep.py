@@ -25,6 +25,25 @@ def test_the_owner_reaches_every_row_only_while_the_policies_are_not_forced(app,
     assert (app.sees(co.bob), app.sees(None)) == ([1, 2, 3, 4], [])
 
 
+@pytest.mark.parametrize(
+    "statement", ["alter table docs drop author cascade", "drop schema acs cascade"]
+)
+def test_a_drop_that_takes_the_policies_leaves_the_table_closed(app, co, conn, docs, statement):
+    app.acs.protect("docs", **COLUMNS)
+    (app.conn if "docs" in statement else conn).execute(statement)
+    assert app.conn.execute("select id from docs").fetchall() == []
+    with pytest.raises(InsufficientPrivilege):
+        app.conn.execute("insert into docs (id) values (9)")
+
+
+def test_a_policy_dropped_by_hand_is_a_gap_until_protect_runs_again(app, docs):
+    for command in ("select", "insert", "update", "delete"):
+        assert app.acs.protect("docs", **COLUMNS) == []
+        app.conn.execute(f"drop policy partygraph_{command} on docs")
+        gaps = app.conn.execute("table acs.protection_gaps").fetchall()
+        assert gaps == [("docs", "a policy that acs.protect wrote is missing")]
+
+
 def test_a_restored_table_is_as_protected_as_it_was(co, conn, acs, dsn, server, empty_dsn):
     conn.execute(
         f"""create table docs (id int, team bigint, author bigint) partition by list (team);

@@ -69,9 +69,13 @@ begin
             'An id needs an integer column. A key_column may also be text, varchar or uuid.');
     end if;
 
-    if holds in ('project', 'key') then
-        perform acs_project.level(coalesce(at_least::text, 'null'));
-    elsif holds <> 'owner' and (at_least in (1, 2)) is not true then
+    if holds <> 'owner' and at_least is null then
+        perform acs_private.fail(
+            '22004', format('no level or rights are given for column %I of %s', column_name, target),
+            'Give a project''s level (10 to 50), or the rights in a group or on an item (1 or 2).');
+    elsif holds in ('project', 'key') then
+        perform acs_project.level(at_least::text);
+    elsif holds <> 'owner' and at_least not in (1, 2) then
         perform acs_private.fail('22023', format('%L is not a valid value for rights', at_least),
                                  'Use 1 for a contributor or 2 for a moderator.');
     end if;
@@ -112,5 +116,6 @@ $$;
 
 comment on function acs.policy_condition is
 'The SQL that acs.protect writes for one column, to use in a policy of your own. holds is group,
-project, owner, item or key; at_least is the level or the rights. With row_name (new or old) it has
-no sub-select, as a trigger''s WHEN requires, and is evaluated for each row.';
+project, owner, item or key; at_least is the level or the rights, and only an owner needs none. With
+row_name (new or old) it has no sub-select, as a trigger''s WHEN requires, and is evaluated for each
+row.';

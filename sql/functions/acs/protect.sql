@@ -133,10 +133,11 @@ begin
         if v_table = any (v_opened) then
             v_warnings := v_warnings || format(
                 '%s has permissive policies of its own: a row must pass one of them as well', v_table);
-        else
-            -- A partition queried by name must not be more open than it is through its parent.
-            execute format('create policy partygraph_base on %s using (%s)', v_table,
-                           (not target = any (v_opened))::text);
+        elsif target <> all (v_opened) then  -- Or a partition would be more open than its parent.
+            -- The planner drops what follows "true". It is there so that a DROP … CASCADE that takes
+            -- the other policies takes this one too, and leaves the table closed.
+            execute format('create policy partygraph_base on %s using (true or %s)', v_table,
+                           array_to_string(v_read, ' or '));
         end if;
 
         -- A policy cannot see the row as it was. Partitions get these from their parent.
@@ -158,7 +159,7 @@ begin
     end loop;
 
     v_warnings := v_warnings || array(
-        select format('%s is a way round the policies: %s', g.table_name, g.problem)
+        select format('%s is not fully protected: %s', g.table_name, g.problem)
         from acs.protection_gaps g
         where g.table_name = any (v_tables)
            or g.table_name in (select i.inhparent from pg_inherits i
