@@ -147,7 +147,7 @@ def test_an_administrator_lists_who_is_waiting(acs, user_in):
         BOTH,
         acs.user.state_history(both)[0].changed_at,
     )
-    assert [row.user_id for row in acs.user.waiting(approval_only_p=True)] == [both, approve]
+    assert [row.user_id for row in acs.user.waiting(approval_only=True)] == [both, approve]
     assert acs.user.waiting(page_size=1, after=rows[0].cursor) == [rows[1]]
 
 
@@ -160,6 +160,7 @@ def test_a_refused_domain_covers_what_is_below_it_and_every_way_in(acs, conn, jo
         "a@mail.spam.example",
         "a@spam.example.",
         "a@spam\u3002example",
+        "a@sp\u00adam.ex\u200bample\U000e0100",
     ):
         with pytest.raises(InvalidValue, match=r"refused domain spam\.example"):
             acs.user.new(email, "A", "B")

@@ -286,7 +286,7 @@ class Users(Package[C]):
     def waiting(
         self,
         *,
-        approval_only_p: bool = DEFAULT,
+        approval_only: bool = DEFAULT,
         page_size: int | None = DEFAULT,
         after: str | None = DEFAULT,
     ) -> list[WaitingUser]:

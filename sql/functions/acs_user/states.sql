@@ -106,7 +106,7 @@ comment on function acs_user.restore is
 'Makes a user who was marked as deleted authorized again.';
 
 create or replace function acs_user.waiting(
-    approval_only_p boolean default false, page_size integer default null, after text default null
+    approval_only boolean default false, page_size integer default null, after text default null
 )
 returns table (
     user_id bigint, name text, email text, user_state text, since timestamptz, cursor text
@@ -126,7 +126,7 @@ begin
            u.user_id::text
     from (select w.user_id, w.user_state from acs.users w
           where w.user_state like 'needs %' and w.user_id > v_after
-            and (approval_only_p is not true or w.user_state like '% approval')
+            and (approval_only is not true or w.user_state like '% approval')
           order by w.user_id limit v_limit) u
     join acs_private.party_names n on n.party_id = u.user_id
     order by u.user_id;
@@ -135,7 +135,7 @@ $$;
 
 comment on function acs_user.waiting is
 'The users whose registration is unfinished, in id order, with the time of their last move.
-approval_only_p leaves out those who only have to verify their address.';
+approval_only leaves out those who only have to verify their address.';
 
 create or replace function acs_user.state_history(
     user_id bigint, page_size integer default null, after text default null
