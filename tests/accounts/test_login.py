@@ -57,7 +57,7 @@ def test_an_unknown_user_and_a_wrong_password_look_alike_and_cost_one_hash(acs, 
             return super().verify(*args)
 
     monkeypatch.setattr(passwords, "hasher", Counting(1, 8, 1))
-    for name in ("joe", "nobody", "none", "old", "banned"):
+    for name in ("joe", "nobody", "none", "old", "banned", "joe\0", "joe\ud800"):
         for guess in ("wrong", ""):
             work.clear()
             result = acs.user.login(f"{name}@example.org", guess)

@@ -1,5 +1,6 @@
 """Passwords, log-in and tokens. Plain text is hashed here, and never sent to the database."""
 
+import re
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple, TypeAlias
 from uuid import UUID
@@ -10,6 +11,8 @@ from partygraph.declare import DEFAULT, C, Package, Steps, in_thread, procedure,
 
 Purpose: TypeAlias = Literal["verify email", "reset password"]
 Refusal: TypeAlias = Literal["wrong credentials", "too many attempts", "inactive", "no role"]
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 
 class LoginResult(NamedTuple):
@@ -90,7 +93,9 @@ class Login(Package[C]):
         return (yield from wait(self._change_password(check.stamp, new_hash)))
 
     def _check(self, login: str, secret: str, *, answer_p: bool = False) -> Steps[_Check]:
-        attempt = yield from wait(self._begin_login(login, answer_p=answer_p))
+        # Anyone can send a name that PostgreSQL cannot store. It is nobody's, not an error.
+        name = None if _UNSTORABLE.search(login or "") else login
+        attempt = yield from wait(self._begin_login(name, answer_p=answer_p))
         if attempt.retry_at is not None:
             return _Check(None, None, attempt.retry_at)
         verdict = yield from in_thread(passwords.verify, secret, attempt.hash, attempt.salt)
@@ -147,7 +152,7 @@ class Login(Package[C]):
         return (yield from wait(self._reset_password(token, hashed)))
 
     @sql_function
-    def _begin_login(self, login: str, *, answer_p: bool = DEFAULT) -> _Attempt:
+    def _begin_login(self, login: str | None, *, answer_p: bool = DEFAULT) -> _Attempt:
         """Count an attempt, and fetch the hash to verify."""
 
     @sql_function
