@@ -1,5 +1,6 @@
 """Roles and statuses over time."""
 
+import itertools
 import random
 
 import psycopg
@@ -66,6 +67,49 @@ def test_a_holiday_splits_an_open_ended_status_and_leaves_the_roles_alone(acs, a
     assert acs.role.history(ann) == roles
 
 
+def test_a_change_with_no_end_keeps_a_planned_holiday_and_the_end_of_a_contract(acs, conn, ann):
+    acs.status.new("on sick leave", False)
+    acs.status.assign(ann, "working")
+    acs.status.change(ann, "on holiday", **days(7, 14))
+    acs.status.change(ann, "contract ended", **days(30, None))
+    holiday, end = ("on holiday", day(7), day(14)), ("contract ended", day(30), None)
+
+    acs.status.change(ann, "on sick leave", **days(1, None))
+    drawn = acs.new_id()
+    for _ in range(2):
+        assert acs.status.change(ann, "working", assignment_id=drawn, **days(3, None)) == drawn
+    assert statuses(acs, ann) == [
+        ("working", None, day(1)),
+        ("on sick leave", day(1), day(3)),
+        ("working", day(3), day(7)),
+        holiday,
+        ("working", day(14), day(30)),
+        end,
+    ]
+
+    assert acs.status.unassign(ann)
+    assert statuses(acs, ann)[1:] == [("on sick leave", day(1), day(3)), holiday, end]
+    acs.status.change(ann, "on holiday", **days(20, 21))
+    acs.status.change(ann, "working", **days(10, None))
+    assert [acs.user.active_p(ann, at=day(n)) for n in (9, 10, 20)] == [False, True, False]
+    acs.status.change(ann, "working", **days(30, None))
+    assert acs.user.active_p(ann, at=day(99))
+    conn.execute("select acs_status.change(%s, 'working', valid_until => 'infinity')", [ann])
+    assert {name for name, _, _ in statuses(acs, ann)} == {"working"}
+
+
+def test_infinite_ends_written_by_plain_sql_read_as_no_end(acs, conn, ann):
+    conn.execute(
+        f"""insert into acs.user_roles (user_id, role_id, valid_from, valid_until)
+            values ({ann}, acs_role.id('nurse'), '-infinity', 'infinity');
+            insert into acs.user_statuses (user_id, status_id, valid_from, valid_until)
+            values ({ann}, acs_status.id('working'), '-infinity', 'infinity')"""
+    )
+    for package, name in (acs.role, "nurse"), (acs.status, "working"):
+        rows = package.history(ann) + package.holders(name)
+        assert [(row.valid_from, row.valid_until) for row in rows] == [(None, None)] * 2
+
+
 def test_the_periods_that_a_change_cuts_are_logged_under_who_made_it(acs, ann, bob):
     acs.status.assign(ann, "working", creation_user=ann)
     acs.status.change(ann, "on holiday", creation_user=bob, **days(7, 14))
@@ -89,19 +133,27 @@ def test_a_change_from_now_on_keeps_the_past(acs, conn, ann):
 
 
 def test_random_changes_agree_with_a_calendar(acs, ann):
-    chance, span = random.Random(5), range(-1, 13)
+    chance, span, away = random.Random(5), range(-1, 13), ("on holiday", "contract ended")
     status, nurse = dict.fromkeys(span), dict.fromkeys(span, False)
     nurses = acs.group.new_rule_group("Nurses", {"role": "nurse"})
     for _ in range(60):
         first, after = sorted(chance.sample(range(12), 2))
-        after = chance.choice([after, after, None])
+        after = chance.choice([after, None])
         period, within = days(first, after), range(first, after or span.stop)
-        name = chance.choice(["working", "on holiday", None])
+        name = chance.choice(["working", *away, None])
+        reached = within
+        if after is None:
+            stretch = list(itertools.takewhile(lambda n: status[n] in away, within))
+            reached = [
+                n
+                for n in within
+                if status[n] not in away or (n in stretch and status[n] == status[first])
+            ]
         if name:
             acs.status.change(ann, name, **period)
         else:
-            assert acs.status.unassign(ann, **period) == any(status[n] for n in within)
-        status.update(dict.fromkeys(within, name))
+            assert acs.status.unassign(ann, **period) == any(status[n] for n in reached)
+        status.update(dict.fromkeys(reached, name))
         held = any(nurse[n] for n in within)
         if held:
             with pytest.raises(Overlap):
@@ -119,7 +171,7 @@ def test_random_changes_agree_with_a_calendar(acs, ann):
                from unnest(%(days)s) t""",
             {"u": ann, "g": nurses, "days": [day(n) for n in span]},
         ).fetchall()
-        assert answers == [(status[n], status[n] != "on holiday", *[nurse[n]] * 2) for n in span]
+        assert answers == [(status[n], status[n] not in away, *[nurse[n]] * 2) for n in span]
 
 
 def test_the_current_status_reads_a_few_rows_however_long_the_history(acs, conn, ann):

@@ -71,8 +71,8 @@ def test_groups_and_searches_agree_with_the_meaning_of_random_rules(acs, conn):
     chance = random.Random(8 if EFFORT == 1 else None)
     facts = {user: {"role": []} for user in crowd(conn, 6)}
     rules = {acs.group.new(f"G{number}"): None for number in range(5)}
-    for step in range(60 * EFFORT):
-        for group in [chance.choice(list(rules))] if step else list(rules):
+    for step in range(30 * EFFORT):
+        for group in chance.sample(list(rules), 2) if step else list(rules):
             rules[group] = random_rule(chance)
             acs.group.set_rule(group, rules[group])
         user, role = chance.choice(list(facts)), chance.choice(["nurse", "manager"])

@@ -84,7 +84,10 @@ class Statuses(Package[C]):
         creation_user: int | None = DEFAULT,
         creation_ip: str | None = DEFAULT,
     ) -> int:
-        """Put this status in place of any other for a period, by default from now on."""
+        """Put this status in place of any other for a period, by default from now on.
+
+        With no `valid_until`, inactive statuses planned for later are kept.
+        """
 
     @sql_function
     def unassign(
@@ -94,7 +97,7 @@ class Statuses(Package[C]):
         valid_from: datetime | None = DEFAULT,
         valid_until: datetime | None = DEFAULT,
     ) -> bool:
-        """Clear the status for a period, by default from now on; whether there was one."""
+        """Clear the status in the period that `change` would fill; whether there was one."""
 
     @sql_function
     def status_of(self, user_id: int, *, at: datetime | None = DEFAULT) -> str | None:

@@ -50,26 +50,52 @@ comment on function acs_status.assign is
 'Gives the user a status for a period (null: unbounded), and returns the assignment''s id. Refuses a
 period in which the user has any status; acs_status.change replaces it instead.';
 
-create or replace function acs_status.unassign(
-    user_id bigint, valid_from timestamptz default null, valid_until timestamptz default null
+create or replace function acs_private.status_reach(
+    user_id bigint, valid_from timestamptz, valid_until timestamptz
 )
+returns tstzrange[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return array(
+        with absences as (
+            select p.status_id, acs_private.period(p.starts, p.ends) as period
+            from acs_private.status_periods p
+            where valid_until is null and p.user_id = user_id and p.ends > valid_from
+              and not p.is_active
+        ), ended as (
+            -- The absence in force, and where it resumes after others, as sick leave after a holiday.
+            select a.status_id, s.stretch
+            from absences a, unnest((select range_agg(o.period) from absences o)) s (stretch)
+            where a.period @> valid_from and s.stretch @> valid_from
+        )
+        select unnest(tstzmultirange(acs_private.period(valid_from, valid_until))
+                      - coalesce(range_agg(a.period), '{}'))
+        from absences a
+        where not exists (select from ended e
+                          where e.status_id = a.status_id and e.stretch @> a.period));
+end;
+$$;
+
+comment on function acs_private.status_reach is
+'The periods that a change covers, in order. One with no end goes around the inactive statuses
+planned for later: otherwise "working again" would give back access past the end of a contract.';
+
+create or replace function acs_private.cut_statuses(user_id bigint, cut tstzrange)
 returns boolean
 language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 declare
-    v_cut constant tstzrange :=
-        acs_private.period(coalesce(valid_from, statement_timestamp()), valid_until);
     v_old acs.user_statuses;
 begin
-    perform acs_private.lock_user(user_id);
     for v_old in
         select a.* from acs.user_statuses a
-        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && v_cut
+        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && cut
     loop
         with rests as (
-            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, v_cut)
+            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, cut)
         ), covered as (
             delete from acs.user_statuses a
             where a.assignment_id = v_old.assignment_id and not exists (select from rests)
@@ -88,9 +114,29 @@ begin
 end;
 $$;
 
+comment on function acs_private.cut_statuses is
+'Takes a period out of a locked user''s statuses. Returns whether there was one in it.';
+
+create or replace function acs_status.unassign(
+    user_id bigint, valid_from timestamptz default null, valid_until timestamptz default null
+)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.lock_user(user_id);
+    valid_from := coalesce(valid_from, statement_timestamp());
+    return (select bool_or(acs_private.cut_statuses(user_id, r.period))
+            from unnest(acs_private.status_reach(user_id, valid_from, valid_until)) r (period));
+end;
+$$;
+
 comment on function acs_status.unassign is
 'Leaves the user without a status, which counts as active, from valid_from (null: now) until
-valid_until (null: for good). Returns whether there was one at any time in that period.';
+valid_until. With no valid_until, inactive statuses planned for later are kept. Returns whether
+anything was removed.';
 
 create or replace function acs_status.change(
     user_id bigint,
@@ -107,25 +153,33 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 declare
+    v_earlier tstzrange;
+    v_reach tstzrange[];
     v_before text;
 begin
     perform acs_private.lock_user(user_id), acs_private.require_creator(creation_user);
-    if exists (select from acs_private.status_periods p
-               where p.assignment_id = assignment_id and p.user_id = user_id
-                 and p.status_name = status_name and p.starts = coalesce(valid_from, p.starts)
-                 and p.ends = coalesce(valid_until, 'infinity')) then
+    select acs_private.period(p.starts, p.ends) into v_earlier from acs_private.status_periods p
+    where p.assignment_id = assignment_id and p.user_id = user_id and p.status_name = status_name;
+    v_reach := acs_private.status_reach(
+        user_id, coalesce(valid_from, lower(v_earlier), statement_timestamp()), valid_until);
+    if v_earlier = v_reach[1] then
         return assignment_id;  -- The same call again.
     end if;
-    valid_from := coalesce(valid_from, statement_timestamp());
+
     v_before := acs_private.begin_acting(creation_user);
-    perform acs_status.unassign(user_id, valid_from, valid_until);
+    perform acs_private.cut_statuses(user_id, r.period) from unnest(v_reach) r (period);
     perform acs_private.end_acting(v_before);
-    return acs_status.assign(user_id, status_name, valid_from, valid_until,
-                             assignment_id, creation_user, creation_ip);
+    assignment_id := acs_status.assign(user_id, status_name, lower(v_reach[1]), upper(v_reach[1]),
+                                       assignment_id, creation_user, creation_ip);
+    perform acs_status.assign(user_id, status_name, lower(r.period), upper(r.period),
+                              null, creation_user, creation_ip)
+    from unnest(v_reach[2:]) r (period);
+    return assignment_id;
 end;
 $$;
 
 comment on function acs_status.change is
-'Gives the user this status from valid_from (null: now) until valid_until (null: for good), in place
-of any other in that period, planned ones too. Returns the assignment''s id. A status that it
-interrupts resumes afterwards.';
+'Gives the user this status from valid_from (null: now) until valid_until, in place of any other in
+that period. A status that it interrupts resumes afterwards. With no valid_until, inactive statuses
+planned for later, such as a contract''s end, are kept, and this one fills the time around them.
+Returns the id of the first assignment made.';
