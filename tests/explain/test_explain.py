@@ -71,31 +71,30 @@ def test_forty_stacked_diamonds_give_one_chain(acs, co):
     assert len(row.chain) == 82
 
 
-@pytest.mark.parametrize(
-    ("change", "obstacle", "words"),
-    [
-        ("member_state = 'needs approval'", "needs approval", "of Backend needs approval"),
-        ("member_state = 'banned'", "banned", "of Backend is banned"),
-        ("member_state = 'rejected'", "rejected", "is rejected"),
-        ("member_state = 'deleted'", "deleted", "is deleted"),
-        ("valid_until = '2001-06-01 09:30'", "expired", "ended on 2001-06-01 09:30 UTC"),
-        ("valid_from = '2101-06-01'", "not started", "starts on 2101-06-01"),
-    ],
-)
-def test_a_membership_that_does_not_count_is_a_near_miss_everywhere(
-    acs, co, change, obstacle, words
-):
+LAPSES = [
+    ("member_state = 'needs approval'", "needs approval", "of Backend needs approval"),
+    ("member_state = 'banned'", "banned", "of Backend is banned"),
+    ("member_state = 'rejected'", "rejected", "is rejected"),
+    ("member_state = 'deleted'", "deleted", "is deleted"),
+    ("valid_until = '2001-06-01 09:30'", "expired", "ended on 2001-06-01 09:30 UTC"),
+    ("valid_from = '2101-06-01'", "not started", "starts on 2101-06-01"),
+]
+
+
+def test_a_membership_that_does_not_count_is_a_near_miss_everywhere(acs, co):
     acs.project.share(co.site, co.engineering, 30)
     item = acs.item.new(co.bob, "Note")
     acs.item.assign_to_group(item, co.bob, co.engineering)
-    co.conn.execute(f"update acs.membership_rels set {change} where rel_id = {co.ann_rel}")
-    for [row] in (
-        acs.group.explain(co.engineering, co.ann),
-        acs.project.explain(co.site, co.ann),
-        acs.item.explain(item, co.ann),
-    ):
-        assert (row.granted_p, row.obstacle) == (False, obstacle)
-        assert row.explanation.endswith(words)
+    for change, obstacle, words in LAPSES:
+        with co.conn.transaction(force_rollback=True):
+            co.conn.execute(f"update acs.membership_rels set {change} where rel_id = {co.ann_rel}")
+            for [row] in (
+                acs.group.explain(co.engineering, co.ann),
+                acs.project.explain(co.site, co.ann),
+                acs.item.explain(item, co.ann),
+            ):
+                assert (row.granted_p, row.obstacle) == (False, obstacle)
+                assert row.explanation.endswith(words)
 
 
 def test_a_suspended_seat_says_so_and_a_seat_ends_with_what_it_requires(acs, co):
@@ -122,10 +121,23 @@ def test_an_inactive_user_stays_a_member_and_has_nothing_else(acs, co):
     acs.status.new("on leave", False)
     acs.status.assign(co.ann, "on leave")
     acs.user.ban(co.bob)
-    assert acs.group.explain(co.engineering, co.ann)[0].granted_p
+    [member] = acs.group.explain(co.engineering, co.ann)
+    assert member.granted_p
+    assert member.explanation.endswith('gives no access while the user\'s status is "on leave"')
     assert verdicts(acs.item.explain(item, co.ann)) == [(False, 2, "author", "user inactive")]
     assert acs.project.explain(co.site, co.ann)[0].explanation.endswith('status is "on leave"')
     assert acs.project.explain(co.site, co.bob)[0].explanation.endswith('in state "banned"')
+
+
+def test_access_ends_when_a_leave_begins_and_membership_does_not(acs, co):
+    acs.project.share(co.site, co.engineering, 30)
+    item = acs.item.new(co.ann, "Note")
+    assert acs.item.explain(item, co.ann)[0].valid_until is None
+    acs.status.new("on leave", False)
+    acs.status.assign(co.ann, "on leave", valid_from=FUTURE, valid_until=FUTURE.replace(month=7))
+    for [row] in (acs.project.explain(co.site, co.ann), acs.item.explain(item, co.ann)):
+        assert (row.granted_p, row.valid_until) == (True, FUTURE)
+    assert acs.group.explain(co.engineering, co.ann)[0].valid_until is None
 
 
 def test_every_rule_of_an_item_is_named_and_deleting_it_leaves_the_moderators(acs, co):

@@ -6,6 +6,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_inactivity constant text := acs_private.inactivity(user_id);
+    v_active_until constant timestamptz := acs_private.active_until(user_id);
 begin
     return query
     select * from acs_private.best_first(array(
@@ -13,7 +14,7 @@ begin
             exists (select from acs_private.item_grants g
                     where g.item_id = item_id and g.user_id = user_id and g.rule = c.rule
                       and (g.rel_id = c.rel_id or cardinality(c.chain) = 1)),
-            c.rights, c.rule, c.chain, c.ends, c.outcome,
+            c.rights, c.rule, c.chain, least(c.ends, v_active_until), c.outcome,
             coalesce(c.obstacle,
                      case when v_inactivity is null then 'item deleted' else 'user inactive' end),
             coalesce(c.reason, v_inactivity, 'the item is deleted'))

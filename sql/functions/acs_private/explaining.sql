@@ -52,6 +52,20 @@ $$;
 
 comment on function acs_private.inactivity is 'Why the user is inactive; null for anyone else.';
 
+create or replace function acs_private.active_until(user_id bigint)
+returns timestamptz
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select min(p.active_until) from acs_private.active_periods p
+            where p.user_id = user_id and p.active_until > statement_timestamp());
+end;
+$$;
+
+comment on function acs_private.active_until is
+'When a status makes an active user inactive; infinity if none will.';
+
 create or replace function acs_private.chain_words(chain bigint[])
 returns text
 language plpgsql stable

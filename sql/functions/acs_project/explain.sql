@@ -6,6 +6,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_inactivity constant text := acs_private.inactivity(user_id);
+    v_active_until constant timestamptz := acs_private.active_until(user_id);
 begin
     return query
     select * from acs_private.best_first(array(
@@ -14,7 +15,7 @@ begin
                 select from acs_private.project_grants g
                 where g.project_id = project_id and g.user_id = user_id
                   and g.party_id = s.party_id),
-            s.access_level, r.rule, r.chain, least(r.ends, s.valid_until),
+            s.access_level, r.rule, r.chain, least(r.ends, s.valid_until, v_active_until),
             'shared as ' || l.level_name,
             coalesce(r.obstacle, p.obstacle, 'user inactive'),
             coalesce(r.reason, p.reason, v_inactivity))
