@@ -109,3 +109,20 @@ where t.typnamespace = to_regnamespace('acs_private') and starts_with(t.typname,
   and r.oid = a.grantee and a.grantee <> t.typowner;
 
 comment on view acs_private.equipped_roles is 'The level that acs.grant_access gave each role.';
+
+create or replace view acs_private.open_to_public as
+select distinct o.object_name
+from acs_private.schemas s
+join pg_catalog.pg_namespace n on n.nspname = s.schema_name,
+lateral (
+    select s.schema_name, n.nspacl
+    union all
+    select s.schema_name || '.' || c.relname, c.relacl
+    from pg_catalog.pg_class c where c.relnamespace = n.oid
+    union all
+    select s.schema_name || '.' || p.proname, coalesce(p.proacl, acldefault('f', p.proowner))
+    from pg_catalog.pg_proc p where p.pronamespace = n.oid
+) o (object_name, acl), aclexplode(o.acl) a
+where a.grantee = 0;
+
+comment on view acs_private.open_to_public is 'Our objects on which PUBLIC has a privilege.';

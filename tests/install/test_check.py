@@ -18,7 +18,40 @@ def test_a_fresh_database_is_sound(cli):
     code, out, _ = cli("check")
     assert code == 0
     assert "partygraph 0." in out
-    assert out.endswith("none pending\nIndexes:    no drift\nTriggers:   all enabled\nSound.\n")
+    assert out.splitlines()[1:] == [
+        "Migrations: none pending",
+        "Indexes:    no drift",
+        "Triggers:   all enabled",
+        "Privileges: nothing for PUBLIC",
+        "Policies:   no gaps",
+        "Sound.",
+    ]
+
+
+def test_a_partition_that_row_security_does_not_cover_is_reported(cli, conn):
+    conn.execute("""
+        create table notes (team bigint) partition by hash (team);
+        select acs.protect('notes', group_column => 'team');
+        create table new_notes partition of notes for values with (modulus 1, remainder 0)
+    """)
+    code, out, _ = cli("check", "--repair", "--json")
+    assert (code, [gap["table"] for gap in json.loads(out)["protection_gaps"]]) == (
+        1,
+        ["new_notes"],
+    )
+    assert "new_notes" in cli("check").out
+    conn.execute("select acs.protect('notes', group_column => 'team')")
+    assert cli("check").code == 0
+
+
+def test_a_privilege_of_public_is_reported_and_repair_takes_it_back(cli, conn):
+    conn.execute(
+        "grant select on acs.users to public; grant execute on function person.new to public"
+    )
+    code, out, _ = cli("check", "--json")
+    assert (code, json.loads(out)["open_to_public"]) == (1, ["acs.users", "person.new"])
+    assert "open to PUBLIC: 2" in cli("check").out
+    assert cli("check", "--repair").code == 0
 
 
 def test_drift_is_reported_and_repair_mends_it(cli, drifted):

@@ -23,13 +23,18 @@ where tgenabled in ('D', 'R')
     and array[relnamespace::regnamespace::text, pronamespace::regnamespace::text] && %s::text[]
 order by 1, 2
 """
+_DRIFT = "select * from acs.check_indexes()"
+_OPEN_TO_PUBLIC = "table acs_private.open_to_public order by 1"
+_PROTECTION_GAPS = (
+    'select table_name::text as "table", problem from acs.protection_gaps order by 1, 2'
+)
 
 
 def register(commands: Commands) -> None:
-    parser = commands.add(
-        "check", check, "check migrations, indexes and triggers (exit 0 sound, 1 not, 2 error)"
+    parser = commands.add("check", check, "check the installation (exit 0 sound, 1 not, 2 error)")
+    parser.add_argument(
+        "--repair", action="store_true", help="mend drifted indexes, and take back what PUBLIC has"
     )
-    parser.add_argument("--repair", action="store_true", help="rebuild the indexes if they drifted")
 
 
 def check(args: Args) -> int:
@@ -40,25 +45,27 @@ def check(args: Args) -> int:
                 f'partygraph is not installed in the database "{conn.info.dbname}"',
                 hint="Run: partygraph install",
             )
-        drift, repaired = _drift(conn), 0
+        drift, repaired = _rows(conn, _DRIFT), 0
         if drift and args.repair:
-            Acs(conn).retry(lambda _: conn.execute("select acs.rebuild_indexes()"))
-            repaired, drift = len(drift), _drift(conn)
+            Acs(conn).retry(lambda acs: acs.rebuild_indexes())
+            repaired, drift = len(drift), _rows(conn, _DRIFT)
+        if args.repair and _rows(conn, _OPEN_TO_PUBLIC):
+            conn.execute("select acs_private.apply_privileges()")
         schemas = [name for each in ledger.read_migrations() for name in each.schemas]
-        disabled = conn.cursor(row_factory=dict_row).execute(_DISABLED_TRIGGERS, [schemas])
-        report = {
-            "sound": status.current and not drift and not disabled.rowcount,
-            **asdict(status),
+        faults = {
             "drift": drift,
-            "repaired": repaired,
-            "disabled_triggers": disabled.fetchall(),
+            "disabled_triggers": _rows(conn, _DISABLED_TRIGGERS, schemas),
+            "open_to_public": [row["object_name"] for row in _rows(conn, _OPEN_TO_PUBLIC)],
+            "protection_gaps": _rows(conn, _PROTECTION_GAPS),
         }
+    sound = status.current and not any(faults.values())
+    report = {"sound": sound, **asdict(status), **faults, "repaired": repaired}
     (print_json if args.json else _print_report)(report)
-    return 0 if report["sound"] else 1
+    return 0 if sound else 1
 
 
-def _drift(conn: psycopg.Connection[Any]) -> list[dict[str, Any]]:
-    return conn.cursor(row_factory=dict_row).execute("select * from acs.check_indexes()").fetchall()
+def _rows(conn: psycopg.Connection[Any], query: str, *values: Any) -> list[dict[str, Any]]:
+    return conn.cursor(row_factory=dict_row).execute(query, values).fetchall()
 
 
 def _print_report(report: dict[str, Any]) -> None:
@@ -90,4 +97,17 @@ def _print_report(report: dict[str, Any]) -> None:
         print_table(report["disabled_triggers"], ["table", "trigger"])
     else:
         print("Triggers:   all enabled")
+
+    if exposed := report["open_to_public"]:
+        print(
+            f"Privileges: objects open to PUBLIC: {len(exposed)} (run: partygraph check --repair)"
+        )
+    else:
+        print("Privileges: nothing for PUBLIC")
+
+    if report["protection_gaps"]:
+        print("Policies:   protected rows can be reached unchecked (call acs.protect again)")
+        print_table(report["protection_gaps"], ["table", "problem"])
+    else:
+        print("Policies:   no gaps")
     print("Sound." if report["sound"] else "Not sound.")

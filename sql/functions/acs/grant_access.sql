@@ -77,6 +77,11 @@ begin
     end if;
     perform acs_private.strip(role_name);
     if level is not null then
+        -- A restore without privileges leaves every function to PUBLIC, and so to whoever may use
+        -- its schema.
+        if exists (select from acs_private.open_to_public) then
+            perform acs_private.strip('public');
+        end if;
         perform acs_private.equip(role_name, level);
     end if;
     if level is distinct from v_old then
