@@ -15,6 +15,8 @@ from model.organisation import MOMENTS, NOW, PLAIN, Seat, Terms
 LINEAGE = {"group": ["group"], "office": ["group", "office"], "desk": ["group", "office", "desk"]}
 WAITING = "needs approval"
 policies = st.sampled_from(["open", WAITING, WAITING, "closed"])
+actors = st.none() | picks
+"""None stands for the system."""
 group_types = st.sampled_from(["office", "desk"])
 
 
@@ -194,6 +196,10 @@ class GovernanceMachine(AccessMachine):
             if draw(st.booleans()):
                 self.new_membership(group, draw(picks), PLAIN, Terms(rights=2))
             self.join(group, draw(picks), False)
+        # Chance alone seldom answers a request, or tries to get round a ban.
+        self.answer_request(draw(picks), draw(picks), draw(actors), True)
+        self.ban_member(draw(picks), draw(picks), draw(actors), True)
+        self.join(draw(picks), draw(picks), True)
 
     @precondition(lambda self: len(self.org.groups) < 8)
     @rule(group_type=group_types, parent=picks)
@@ -253,24 +259,29 @@ class GovernanceMachine(AccessMachine):
         self.change(lambda org: org.leave(*ends), lambda: self.acs.group.leave(*ends))
 
     def _moderate(self, verb, group, party, actor):
+        moderators = [user for user in self.org.users if self.org.moderates(group, user)]
+        if actor is None:
+            actor_id = self.acs.system_id()
+        else:
+            actor_id = pick(moderators, actor) if moderators and actor < 40 else self.user(actor)
+
         def in_model(org):
-            if actor is not None and not org.moderates(group, self.user(actor)):
+            if actor is not None and actor_id not in moderators:
                 raise partygraph.NotAllowed
             getattr(org, verb)(group, party)
 
-        actor_id = self.acs.system_id() if actor is None else self.user(actor)
         self.change(in_model, lambda: getattr(self.acs.group, verb)(group, actor_id, party))
 
-    @rule(group=picks, user=picks, actor=st.none() | picks, approve=st.booleans())
+    @rule(group=picks, user=picks, actor=actors, approve=st.booleans())
     def answer_request(self, group, user, actor, approve):
         verb = "approve_request" if approve else "reject_request"
         self._moderate(verb, *self.pair(group, user, True, WAITING), actor)
 
-    @rule(group=picks, user=picks, actor=st.none() | picks, again=st.booleans())
+    @rule(group=picks, user=picks, actor=actors, again=st.booleans())
     def ban_member(self, group, user, actor, again):
         self._moderate("ban_member", *self.pair(group, user, again), actor)
 
-    @rule(group=picks, user=picks, actor=st.none() | picks)
+    @rule(group=picks, user=picks, actor=actors)
     def unban_member(self, group, user, actor):
         self._moderate("unban_member", *self.pair(group, user, True, "banned"), actor)
 
