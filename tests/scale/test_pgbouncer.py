@@ -36,7 +36,7 @@ server_round_robin = 1
 # What a session could hand on to the next client.
 LEFT_BEHIND = """
 select name from pg_settings
-where source = 'session' and name not in (
+where source = 'session' and name !~ '^transaction_' and name not in (
     'application_name', 'client_encoding', 'DateStyle', 'TimeZone', 'standard_conforming_strings')
 union all select statement from pg_prepared_statements
 union all select relname from pg_class where relnamespace = pg_my_temp_schema()

@@ -103,10 +103,10 @@ def test_a_replica_says_that_it_lacks_a_revocation_or_waits_for_it(pair):
 def test_each_change_is_seen_after_its_token_in_an_open_transaction(pair):
     dev = pair.org.users["dev"]
     with pair.reader.connection.transaction():
-        for held in 10 * [True, False]:
-            (pair.writer.role.assign if held else pair.writer.role.unassign)(dev, "on call")
+        for active in 10 * [False, True]:
+            (pair.writer.user.unban if active else pair.writer.user.ban)(dev)
             catch_up(pair)
-            assert pair.reader.role.role_p(dev, "on call") == held
+            assert pair.reader.user.active_p(dev) == active
 
 
 @pytest.mark.parametrize(("edge", "header"), [("page", 24), ("segment", 40)])
