@@ -185,3 +185,17 @@ def test_the_commands_work_from_install_to_uninstall(empty_pooled, cli, tmp_path
     assert "Sound." in run("check")
     run("uninstall", "--yes")
     assert cli("check", "--dsn", empty_pooled).code == 2
+
+
+def test_an_import_and_an_export_work(dsn, acs, cli, tmp_path):
+    source, exported = tmp_path / "source", tmp_path / "exported"
+    source.mkdir()
+    people = "".join(f"u{n}@example.org,Una,Number {n}\n" for n in range(20))
+    (source / "users.csv").write_text("email,first_names,last_name\n" + people)
+    demo.populate(acs)
+    with pooler(dsn, 2) as pooled:
+        for argv in [("import", source), ("export", exported), ("import", exported)]:
+            result = cli(*argv, "--dsn", pooled)
+            assert result.code == 0, result.err
+    assert acs.user.id("u19@example.org")
+    assert "u19@example.org" in (exported / "users.csv").read_text()

@@ -20,8 +20,14 @@ QUICK = FAST | {
 }
 COPYING = "select count(*) from pg_subscription_rel where srsubstate <> 'r'"
 PUBLISHED = "select array_agg(tablename::text) from pg_publication_tables where pubname = %s"
-# These read the log or a token, which stay at home.
-LOCAL = {"acs.audit_log", "acs.audit_feed", "acs.audit_history", "acs_user.id_by_token"}
+# These read the log, a token or whether there is a password, all of which stay at home.
+LOCAL = {
+    "acs.audit_log",
+    "acs.audit_feed",
+    "acs.audit_history",
+    "acs_user.id_by_token",
+    "acs_user.get",
+}
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +51,9 @@ def pair(new_database, server):
 
         Acs(shard).become_subscriber()
         source = publisher.dsn("main", "shards")
-        admin.execute(f"create subscription partygraph connection '{source}' publication partygraph")
+        admin.execute(
+            f"create subscription partygraph connection '{source}' publication partygraph"
+        )
         try:
             eventually(lambda: admin.execute(COPYING).fetchone() == (0,))
             reads.add_documents(shard, org)

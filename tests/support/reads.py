@@ -70,7 +70,7 @@ def populate(conn):
         "token": acs.user.new_token(ann, "reset password").token,
         "purpose": "reset password",
         "column_name": "project_id",
-        "holds": "group",
+        "holds": "owner",
         "latitude": 48,
         "longitude": 2,
         # By type, for the other parameters.
