@@ -40,7 +40,7 @@ where source = 'session' and name !~ '^transaction_' and name not in (
     'application_name', 'client_encoding', 'DateStyle', 'TimeZone', 'standard_conforming_strings')
 union all select statement from pg_prepared_statements
 union all select relname from pg_class where relnamespace = pg_my_temp_schema()
-union all select 'advisory lock' from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()
+union all select locktype from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()
 union all select pg_listening_channels()
 union all select name from unnest('{current_user,actor_id,erasing}'::text[]) name
           where current_setting('partygraph.' || name, true) <> ''

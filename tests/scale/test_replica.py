@@ -111,13 +111,16 @@ def test_each_change_is_seen_after_its_token_in_an_open_transaction(pair):
 
 @pytest.mark.parametrize(("edge", "header"), [("page", 24), ("segment", 40)])
 def test_a_token_taken_where_the_log_turns_a_page_is_reached(pair, edge, header):
+    catch_up(pair)
     with psycopg.connect(pair.primary.dsn(), autocommit=True) as admin:
         if edge == "segment":
             admin.execute("select pg_switch_wal()")
         while (offset := int(admin.execute(PAGE_OFFSET).fetchone()[0])) != header:
             size = 8192 - offset - 56 if offset > 8192 - 200 else 64  # 56: the record's own bytes
             admin.execute("select pg_logical_emit_message(false, 'x', %s)", ["x" * max(size, 0)])
-    pair.reader.wait_for_write(pair.writer.write_token(), timeout=timedelta(seconds=5))
+    token = pair.writer.write_token()
+    assert int(token.split(".")[2]) % 8192 != header  # Any later write would hide the fault.
+    pair.reader.wait_for_write(token, timeout=PATIENT)
 
 
 def test_a_replica_whose_clock_is_slow_is_behind(pair):
