@@ -61,12 +61,16 @@ def test_the_chain_takes_the_shortest_way_up(acs, co):
 
 
 def test_forty_stacked_diamonds_give_one_chain(acs, co):
-    top = co.backend
+    top, edges = co.backend, []
     for n in range(40):
         left, right, above = (co.group(f"{side}{n}") for side in "LRT")
-        for group, component in [(left, top), (right, top), (above, left), (above, right)]:
-            co.nest(group, component)
+        edges += [(left, top), (right, top), (above, left), (above, right)]
         top = above
+    with co.conn.cursor().copy(
+        "copy acs.composition_rels (group_id, component_id) from stdin"
+    ) as c:
+        for edge in edges:
+            c.write_row(edge)
     [row] = acs.group.explain(top, co.ann)
     assert len(row.chain) == 82
 
@@ -113,6 +117,8 @@ def test_members_of_a_group_that_is_only_a_member_are_told_so(acs, co):
     assert (row.granted_p, row.obstacle) == (False, "not a component")
     assert row.chain == [co.cat, co.sales, co.backend, co.engineering]
     assert acs.group.explain(co.engineering, co.sales)[0].granted_p
+    acs.project.share(co.site, co.engineering, 30)
+    assert [r.obstacle for r in acs.project.explain(co.site, co.cat)] == ["not a component"]
 
 
 def test_an_inactive_user_stays_a_member_and_has_nothing_else(acs, co):

@@ -147,6 +147,23 @@ $$;
 comment on function acs_private.routes is
 'Each membership that puts the party in the group or nearly does, with a shortest chain.';
 
+create or replace function acs_private.groups_near(party_id bigint)
+returns bigint[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_own constant bigint[] := array(
+        select i.group_id from acs.group_member_index i where i.member_id = party_id);
+begin
+    return v_own || array(
+        select i.group_id from acs.group_member_index i where i.member_id = any (v_own));
+end;
+$$;
+
+comment on function acs_private.groups_near is
+'Every group to which acs_private.routes may find a way, so that it need not be asked of the others.';
+
 create or replace function acs_private.explanation(
     granted_p boolean, level integer, rule text, chain bigint[], ends timestamptz,
     outcome text, obstacle text, reason text

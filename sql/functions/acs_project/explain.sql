@@ -7,6 +7,7 @@ as $$
 declare
     v_inactivity constant text := acs_private.inactivity(user_id);
     v_active_until constant timestamptz := acs_private.active_until(user_id);
+    v_party_ids constant bigint[] := user_id || acs_private.groups_near(user_id);
 begin
     return query
     select * from acs_private.best_first(array(
@@ -29,7 +30,7 @@ begin
              ) r (rule, chain, ends, obstacle, reason),
              acs_private.period_obstacle(
                  'the share', tstzmultirange(tstzrange(s.valid_from, s.valid_until))) p
-        where s.project_id = project_id
+        where s.project_id = project_id and s.party_id = any (v_party_ids)
           and exists (select from acs.users u where u.user_id = user_id)));
 end;
 $$;
