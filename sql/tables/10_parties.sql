@@ -11,7 +11,9 @@ create table acs.parties (
     constraint parties_object_type_ck check (acs_private.check_name(object_type, 'object type')),
     constraint parties_email_ck check (
         email is null or acs_private.check_name(email, 'e-mail address') and (
-            acs.fold(email) ~ '^[^[:cntrl:] ]+@[^[:cntrl:] @]+$'
+            -- Outside quotes, a mailer would read <>(),;: or a second @ as another address.
+            acs.fold(email)
+                ~ '^("[^[:cntrl:] "\\]+"|[^[:cntrl:] @<>(),;:"]+)@[^[:cntrl:] @<>(),;:"\\]+$'
             or acs_private.fail('23514', format('%L is not an e-mail address', email),
                                 'Write it as name@example.org.'))),
     constraint parties_url_ck check (url is null or acs_private.check_name(url, 'URL'))

@@ -192,3 +192,17 @@ def test_a_party_of_the_wrong_kind_is_not_found_and_not_changed(acs, conn):
         with pytest.raises(partygraph.NotFound):
             change()
     assert conn.execute("select * from acs.parties order by 1").fetchall() == before
+
+
+def test_an_address_that_a_mailer_would_read_as_another_is_refused(acs):
+    for email in [
+        "<b@spam.example>",
+        "a@spam.example,",
+        "a@spam.example(x)",
+        "a@evil.example,boss@corp.example",
+        "a@evil.example@corp.example",
+    ]:
+        with pytest.raises(partygraph.InvalidValue, match="not an e-mail address"):
+            acs.person.new("Ann", "Example", email=email)
+    for email in "o'neil+news@example.org", '"a,b@c"@example.org', "zoë@bücher.example":
+        acs.person.new("Ann", "Example", email=email)

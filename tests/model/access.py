@@ -30,8 +30,8 @@ def moments(period):
 
 
 def arguments(period):
-    """A period for the functions in which no start would mean now."""
-    return {"valid_from": period[0] or "-infinity", "valid_until": period[1]}
+    """A period for the functions in which a null end has a meaning of its own."""
+    return {"valid_from": period[0] or "-infinity", "valid_until": period[1] or "infinity"}
 
 
 def define_roles_and_statuses(acs):
