@@ -178,6 +178,15 @@ def test_an_unlogged_change_is_seen_once_max_age_has_passed(conn, org, new_cache
     assert not cache.active_p(ann)
 
 
+def test_a_repair_of_the_indexes_drops_everyone(conn, org, new_cache):
+    ann, cache = org.users["ann"], new_cache()
+    conn.execute("delete from acs_private.active_periods")
+    assert not cache.active_p(ann)
+    conn.execute("select acs.rebuild_indexes()")
+    cache.refresh()
+    assert cache.active_p(ann)
+
+
 def test_a_load_beside_an_open_revocation_does_not_outlive_its_commit(acs, connect, org, new_cache):
     ann, bob, cache = org.users["ann"], org.users["bob"], new_cache()
     slow = connect()
