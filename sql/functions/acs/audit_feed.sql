@@ -97,10 +97,11 @@ begin
               union select l.id from later l where l.id >= v_top.horizon) t (id),
              lateral (select coalesce(max(m.change_id), 0) from unnest(marks) m
                       where acs_private.ended_p(m, v_top.era, t.id)) r (read_through),
+             -- With "=", the planner would walk the primary key to find a large transaction.
              lateral (select e.change_id from acs_private.audit_entries e
-                      where e.era = v_top.era and e.transaction_id = t.id
+                      where e.era = v_top.era and e.transaction_id between t.id and t.id
                         and e.change_id > r.read_through and e.change_id <= v_top.change_id
-                      order by e.change_id limit most) e
+                      order by e.transaction_id, e.change_id limit most) e
         order by e.change_id limit most);
 end;
 $$;

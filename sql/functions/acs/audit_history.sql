@@ -19,22 +19,28 @@ declare
     v_scan constant text := $sql$
         (select e as entry, e.change_id from acs_private.audit_entries e
          where %s
-           and ($3 is null or e.project_id = $3) and ($4 is null or e.actor_id = $4)
+           and ($3 is null or e.project_id between $3 and $3) and ($4 is null or e.actor_id = $4)
            and ($5 is null or e.subject = $5)
            and ($6 is null or e.changed_at >= $6) and ($7 is null or e.changed_at < $7)
            and ($8 is null or e.change_id < $8)
-         order by e.change_id desc limit $9)$sql$;
+         order by %s e.change_id desc limit $9)$sql$;
 begin
-    -- Planned for the filters given. A party can be at either end: one ordered scan for each.
+    -- Planned for the filters given. A party can be at either end: one ordered scan for each. With
+    -- "=" for BETWEEN, the planner would walk the whole log back to a large group's old entries.
     return query execute format(
         'select a.*
          from (select * from (%s) s order by s.change_id desc limit $9) s,
               acs_private.audit_entry(s.entry, s.change_id::text) a
          order by s.change_id desc',
-        case when party_id is null and group_id is null then format(v_scan, 'true')
-             else format(v_scan, 'e.party_id = $1 and ($2 is null or e.group_id = $2)')
-                  || ' union all '
-                  || format(v_scan, 'e.group_id = $1 and ($2 is null or e.party_id = $2)') end)
+        case when party_id is not null or group_id is not null then
+                 format(v_scan, 'e.party_id between $1 and $1 and ($2 is null or e.group_id = $2)',
+                        'e.party_id desc,')
+                 || ' union all ' ||
+                 format(v_scan, 'e.group_id between $1 and $1 and ($2 is null or e.party_id = $2)',
+                        'e.group_id desc,')
+             when project_id is not null then
+                 format(v_scan, 'true', 'e.project_id desc,')
+             else format(v_scan, 'true', '') end)
     using coalesce(party_id, group_id), case when party_id <> group_id then group_id end,
           project_id, actor_id, subject, since, until, v_before, v_limit;
 end;

@@ -41,9 +41,9 @@ declare
     v_values constant jsonb := coalesce(entry.new_values, entry.old_values);
     v_party constant text := acs_private.label(entry.party_id);
     v_group constant text := acs_private.label(entry.group_id);
-    v_project constant text := coalesce(
+    v_project constant text := case when entry.project_id is not null then coalesce(
         '"' || acs_project.name(entry.project_id) || '" (' || entry.project_id || ')',
-        entry.project_id::text);
+        entry.project_id::text) end;
     v_what text;
 begin
     case entry.subject
