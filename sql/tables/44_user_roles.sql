@@ -11,10 +11,11 @@ create table acs.user_roles (
     constraint user_roles_user_fk foreign key (user_id) references acs.users on delete cascade,
     constraint user_roles_role_fk foreign key (role_id) references acs.roles,
     constraint user_roles_period_ck check (acs_private.check_period(valid_from, valid_until)),
-    -- An id as a range of one lets GiST compare it without an extension.
+    -- An id as a point lets GiST compare it without an extension, at a third of a range's cost. The
+    -- points lie on a diagonal: on a level line their boxes have no area, and the index degenerates.
     constraint user_roles_overlap_ex exclude using gist (
-        int8range(user_id, user_id, '[]') with &&,
-        int8range(role_id, role_id, '[]') with &&,
+        point(user_id, user_id) with ~=,
+        point(role_id, role_id) with ~=,
         tstzrange(valid_from, valid_until) with &&)
 );
 

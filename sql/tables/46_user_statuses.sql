@@ -11,8 +11,9 @@ create table acs.user_statuses (
     constraint user_statuses_user_fk foreign key (user_id) references acs.users on delete cascade,
     constraint user_statuses_status_fk foreign key (status_id) references acs.statuses,
     constraint user_statuses_period_ck check (acs_private.check_period(valid_from, valid_until)),
+    -- The points are explained at user_roles_overlap_ex.
     constraint user_statuses_overlap_ex exclude using gist (
-        int8range(user_id, user_id, '[]') with &&,
+        point(user_id, user_id) with ~=,
         tstzrange(valid_from, valid_until) with &&)
 );
 

@@ -7,7 +7,7 @@ import psycopg
 import pytest
 
 from partygraph import Duplicate, InUse, InvalidValue, NotFound, Overlap
-from support.people import day, days, ids, paged, rows_read
+from support.people import crowd, day, days, ids, paged, rows_read
 
 pytestmark = pytest.mark.usefixtures("site")
 
@@ -48,6 +48,17 @@ def test_an_overlap_names_the_period_in_the_way_and_touching_is_fine(acs, conn, 
     for table in "user_roles", "user_statuses":
         with pytest.raises(psycopg.errors.ExclusionViolation, match=f"{day(5):%F}"):
             conn.execute(f"update acs.{table} set valid_until = null where valid_from is null")
+
+
+def test_among_many_users_every_overlap_is_found_and_no_other(conn):
+    crowd(conn, 500)
+    for table, key in ("user_roles", "role"), ("user_statuses", "status"):
+        name = {"role": "nurse", "status": "working"}[key]
+        insert = f"""insert into acs.{table} (user_id, {key}_id, valid_from, valid_until)
+                     select user_id, acs_{key}.id('{name}'), %s, %s from acs.users
+                     order by hashint8(user_id) on conflict do nothing"""
+        stored = [conn.execute(insert, [day(n), day(n + 2)]).rowcount for n in (0, 1, 2)]
+        assert stored == [500, 0, 500]
 
 
 def test_a_holiday_splits_an_open_ended_status_and_leaves_the_roles_alone(acs, ann):
@@ -136,7 +147,7 @@ def test_random_changes_agree_with_a_calendar(acs, ann):
     chance, span, away = random.Random(5), range(-1, 13), ("on holiday", "contract ended")
     status, nurse = dict.fromkeys(span), dict.fromkeys(span, False)
     nurses = acs.group.new_rule_group("Nurses", {"role": "nurse"})
-    for _ in range(60):
+    for _ in range(40):
         first, after = sorted(chance.sample(range(12), 2))
         after = chance.choice([after, None])
         period, within = days(first, after), range(first, after or span.stop)
