@@ -2,6 +2,7 @@
 create or replace function acs_private.audit_era()
 returns bigint
 language plpgsql immutable
+set search_path = pg_catalog, pg_temp
 as $$
 begin
     return (select s.system_identifier from pg_control_system() s)

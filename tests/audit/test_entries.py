@@ -18,7 +18,8 @@ NOT_LOGGED = {
         acs_private.group_closure acs_private.project_access acs_private.active_periods""",
     "locks and bookkeeping": """
         acs_private.guards acs_private.guard_notes acs_private.party_locks acs_private.used_ids
-        acs.import_sources acs.import_records""",
+        acs.import_sources acs.import_records acs_private.nonces""",
+    "logged by the one function that writes it": "acs_private.administrators",
     "a history itself": """
         acs.items acs.revisions acs.user_state_changes
         acs_private.audit_entries acs_private.audit_trims""",
@@ -202,13 +203,15 @@ def test_settings_types_and_database_access_are_logged(acs, conn, role):
     acs.grant_access(name, "write")
     acs.revoke_access(name)
     acs.trust_jwt()
+    conn.execute("select acs.set_administrators(acs_group.new('Admins'))")
     acs.update_settings(require_approval_p=True)
     conn.execute("update acs.group_types set default_join_policy = 'open'")
-    assert [entry.description for entry in acs.audit_feed()] == [
+    assert [entry.description for entry in acs.audit_feed() if entry.subject != "group"] == [
         f"added database access of {name}: level read",
         f"changed database access of {name}: level read -> write",
         f"removed database access of {name}: level write",
         "added JWT trust: claim sub",
+        "added administrators: group_id 1",
         "changed settings: require_approval_p false -> true",
         "changed group type group: default_join_policy closed -> open",
     ]

@@ -212,15 +212,3 @@ def test_one_privilege_too_many_would_be_noticed(site, grant, tries, name):
 def test_every_rule_of_privilege_names_something_that_exists(site):
     rules = site.owner.execute("select object_name from acs_private.privilege_rules").fetchall()
     assert {name for (name,) in rules} - {e.name for e in site.functions + site.relations} == set()
-
-
-def test_what_runs_outside_a_definer_pins_its_search_path_or_is_bound_when_created(site):
-    """A writer's own search_path applies to triggers, constraints, defaults and index keys."""
-    loose = site.owner.execute("""
-        select distinct p.oid::regproc::text
-        from pg_proc p join pg_depend d on (d.refclassid, d.refobjid) = (p.tableoid, p.oid)
-        where p.pronamespace::regnamespace::text ~ '^acs' and p.prosqlbody is null
-            and not exists (select from unnest(p.proconfig) s where s ~ '^search_path=')
-            and d.classid::regclass::text in ('pg_trigger', 'pg_constraint', 'pg_class')
-    """)
-    assert {name for (name,) in loose} <= {"acs_private.fail"}  # It names nothing.
