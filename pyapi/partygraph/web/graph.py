@@ -51,7 +51,7 @@ class _Neighbourhood:
             for other, name, *_ in method(source, direct_only=True, page_size=_ROW + 1):
                 if other in self.boxes:
                     pass
-                elif len(found) < _ROW and (self.visit.admin_p or self.visit.manages(other)):
+                elif len(found) < _ROW and self.visit.manages(other):
                     found.append(other)
                     self.boxes[other] = (name, url_for("pages.group", group_id=other), "group")
                 else:

@@ -45,7 +45,7 @@ def front(visit: Visit) -> str:
     return visit.render(
         "front.html",
         accounts=visit.admin_p
-        and visit.page("accounts", acs.user.waiting, approval_only_p=True, size=_SHORT),
+        and visit.page("accounts", acs.user.waiting, approval_only=True, size=_SHORT),
         requests=requests,
         endings=visit.page("ending", acs.ending_soon, visit.user_id, size=_SHORT),
         own=visit.page("groups", acs.group.moderated_by, visit.user_id, size=_SHORT),

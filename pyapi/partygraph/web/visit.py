@@ -110,6 +110,7 @@ class Visit:
         self.user_id: int = user_id
         self.admin_p = acs.administrator_p(user_id)
         self._names: dict[int, ObjectName | None] = {}
+        self._managed: dict[tuple[int | None, int | None], bool] = {}
 
     @property
     def moderator_id(self) -> int:
@@ -117,7 +118,11 @@ class Visit:
         return self.acs.system_id() if self.admin_p else self.user_id
 
     def manages(self, group_id: int | None, member_id: int | None = None) -> bool:
-        return self.acs.group.can_manage_p(group_id, self.user_id, member_id=member_id)
+        key = group_id, member_id
+        if not self.admin_p and key not in self._managed:
+            can_manage_p = self.acs.group.can_manage_p
+            self._managed[key] = can_manage_p(group_id, self.user_id, member_id=member_id)
+        return self.admin_p or self._managed[key]
 
     def look_up(self, ids: Iterable[int | None]) -> None:
         """Fetch in one call the names that `link` is going to be asked for."""
@@ -131,7 +136,7 @@ class Visit:
         if (found := self._names[object_id]) is None:
             return Link(f"#{object_id} (deleted)", "unknown")
         kind = "user" if found.kind == "person" else found.kind
-        if kind == "group" and not (self.admin_p or self.manages(object_id)):
+        if kind == "group" and not self.manages(object_id):
             return Link("another group", kind)
         if kind in ("role", "status") or (kind != "group" and not self.admin_p):
             return Link(found.name, kind)

@@ -38,7 +38,10 @@ _TERMS = (Field("access_level", "Level", choices=lambda _: LEVELS), starts(), EN
 
 def _at_its_level(visit: Visit, project_id: int, party_id: int, **_: Any) -> Stake:
     old = _share(visit, project_id, party_id)
-    return headcount(visit, project_id, old.access_level) if old else Stake(lambda _: 0)
+    if old is None:
+        return Stake(lambda _: 0)
+    # Nobody drops from the lowest level to a lower one, and each count can take a while.
+    return headcount(visit, project_id, old.access_level if old.access_level > min(LEVELS) else 1)
 
 
 @verb(
