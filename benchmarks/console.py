@@ -70,6 +70,7 @@ def measure(dsn: str) -> None:
     with psycopg.connect(dsn) as conn:
         item = Acs(conn).item.visible_to(org.users[0])[0].item_id
     for_all = next(project for project in org.projects if project % 200 == 0)
+    unshare = f"/projects/{for_all}/shares/{org.everyone}/remove"
 
     print("| Page | Median, ms |\n| --- | ---: |")
     for label, url in {
@@ -90,7 +91,7 @@ def measure(dsn: str) -> None:
     _time("Overview for a moderator of 200 groups", partial(moderator.get, "/"), 200)
     for label, url in {
         "Warning before deleting a team": f"/groups/{org.groups[-1]}/delete",
-        "Warning before unsharing from everyone": f"/projects/{for_all}/shares/{org.everyone}/remove",
+        "Warning before unsharing from everyone": unshare,
     }.items():
         _time(label, partial(_submit, administrator, url), 303, runs=3)
     app.extensions["partygraph"].close()
