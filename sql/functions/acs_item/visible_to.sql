@@ -25,72 +25,88 @@ end;
 $$;
 
 -- A source is one ordered index range: a rule, a party through which it reaches the user, and a
--- state. A few rows from each give a floor that the page cannot go below, and only the sources that
--- reach the floor are read further. An item on the page is among the first page_size rows of every
--- source that has it, so the highest rights found are the user's rights.
+-- state. The first few rows of each give a floor that the page cannot go below, and a source is read
+-- further only if all of its few reach the floor. So every row of every source is seen down to the
+-- end of the page, and the highest rights found are the user's rights. What was shown to the user
+-- has no index in this order, and is read whole.
+--
+-- Plain SQL, so that the planner merges it into its caller and drops the filters given as null.
 create or replace function acs_private.item_page(
-    user_id bigint, page_size integer, after_time timestamptz, after_id bigint,
-    only_group bigint, only_author bigint, only_assigned bigint,
-    only_solved boolean, only_archived boolean, only_deleted boolean, min_rights integer
+    viewer_id bigint, page_size integer, after_time timestamptz, after_id bigint,
+    only_solved boolean, only_archived boolean, only_deleted boolean, min_rights integer,
+    only_group bigint, only_author bigint, only_assigned bigint
 )
-returns table (item_id bigint, rights integer)
-language plpgsql stable
+returns setof acs.visible_item
+language sql stable
 as $$
-#variable_conflict use_variable
-begin
-    return query
-    with sources as materialized (
-        select p.rule, p.party_id, d.deleted_p, a.archived_p, s.solved_p
-        from (values ('author', user_id), ('assigned user', user_id), ('shown', user_id),
-                     ('public', 0)
-              union all
-              select case max(m.rights) when 2 then 'group moderator' else 'group member' end,
-                     m.group_id
-              from (select m.group_id, m.rights from acs.group_approved_member_map m
-                    where m.member_id = user_id offset 0) m
-              where only_group is null or m.group_id = only_group
-              group by m.group_id) p (rule, party_id),
-             (values (false), (true)) d (deleted_p),
-             (values (false), (true)) a (archived_p),
-             (values (false), (true)) s (solved_p)
-        where (d.deleted_p = only_deleted) is not false
-          and (a.archived_p = only_archived) is not false
-          and (s.solved_p = only_solved) is not false
-          and exists (select from acs_private.active_users u where u.user_id = user_id)
-    ), matches as not materialized (
-        select r.* from acs_private.item_rules r
-        where (r.altered_at, r.item_id) < (after_time, after_id) and r.rights >= min_rights
-          and (only_group is null or r.assigned_group_id = only_group)
-          and (only_author is null or r.author_id = only_author)
-          and (only_assigned is null or r.assigned_user_id = only_assigned)
-    ), sample as materialized (
-        select s.*, m.altered_at, m.item_id
-        from sources s,
-             lateral (select m.altered_at, m.item_id from matches m
-                      where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
-                          = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
-                      order by m.altered_at desc, m.item_id desc
-                      limit (select 1 + 2 * coalesce(page_size, 0) / count(*) from sources)) m
-    ), floor as materialized (
-        select coalesce(f.altered_at, '-infinity') as altered_at, coalesce(f.item_id, 0) as item_id
-        from (select) one
-        left join (select distinct s.altered_at, s.item_id from sample s
-                   where page_size is not null
-                   order by s.altered_at desc, s.item_id desc
-                   offset page_size - 1 limit 1) f on true
-    )
-    select m.item_id, max(m.rights)
-    from (select distinct s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p,
-                 f.altered_at as floor
-          from floor f join sample s on (s.altered_at, s.item_id) >= (f.altered_at, f.item_id)) s,
+with states as not materialized (
+    select s.*
+    from (values (false, false, false), (false, false, true), (false, true, false),
+                 (false, true, true), (true, false, false), (true, false, true),
+                 (true, true, false), (true, true, true)) s (deleted_p, archived_p, solved_p)
+    where (s.deleted_p = only_deleted and s.archived_p = only_archived
+           and s.solved_p = only_solved) is not false
+), sources as materialized (
+    select p.rule, p.party_id, s.*
+    from (values ('author', viewer_id), ('assigned user', viewer_id), ('public', 0)
+          union all
+          select case max(m.rights) when 2 then 'group moderator' else 'group member' end, m.group_id
+          from (select m.group_id, m.rights from acs.group_approved_member_map m
+                where m.member_id = viewer_id offset 0) m
+          where only_group is null or m.group_id = only_group
+          group by m.group_id) p (rule, party_id),
+         states s
+), few as materialized (
+    select 1 + 3 * page_size / count(*) as n from sources
+), matches as not materialized (
+    select r.* from acs_private.item_rules r
+    where (r.altered_at, r.item_id) < (after_time, after_id) and r.rights >= min_rights
+      and (only_group is null or r.assigned_group_id = only_group)
+      and (only_author is null or r.author_id = only_author)
+      and (only_assigned is null or r.assigned_user_id = only_assigned)
+), sample as materialized (
+    select m.*, s.*
+    from sources s,
          lateral (select m.altered_at, m.item_id, m.rights from matches m
                   where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
                       = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
-                    and m.altered_at >= s.floor
-                  order by m.altered_at desc, m.item_id desc limit page_size) m
+                    and m.rule <> 'shown'
+                  order by m.altered_at desc, m.item_id desc limit (table few)) m
+), floor as materialized (
+    select coalesce(f.altered_at, '-infinity') as altered_at, coalesce(f.item_id, 0) as item_id
+    from (select) one
+    left join (select distinct s.altered_at, s.item_id from sample s
+               where page_size is not null
+               order by s.altered_at desc, s.item_id desc
+               offset page_size - 1 limit 1) f on true
+), top as materialized (
+    select s.* from floor f join sample s on (s.altered_at, s.item_id) >= (f.altered_at, f.item_id)
+), page as (
+    select m.altered_at, m.item_id, max(m.rights) as rights
+    from (select t.altered_at, t.item_id, t.rights from top t
+          union all
+          select m.*
+          from (select t.rule, t.party_id, t.deleted_p, t.archived_p, t.solved_p from top t
+                group by 1, 2, 3, 4, 5 having count(*) = (table few)) s,
+               lateral (select m.altered_at, m.item_id, m.rights from matches m
+                        where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
+                            = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
+                          and m.rule <> 'shown' and m.altered_at >= (select f.altered_at from floor f)
+                        order by m.altered_at desc, m.item_id desc limit page_size) m
+          union all
+          select m.altered_at, m.item_id, m.rights from matches m
+          where m.rule = 'shown' and m.party_id = viewer_id
+            and (m.deleted_p = only_deleted and m.archived_p = only_archived
+                 and m.solved_p = only_solved) is not false) m
+    where exists (select from acs_private.active_users u where u.user_id = viewer_id)
     group by m.altered_at, m.item_id
-    order by m.altered_at desc, m.item_id desc limit page_size;
-end;
+    order by m.altered_at desc, m.item_id desc limit page_size
+)
+select v.*
+from page p,
+     lateral (select v.* from acs.items i, acs_private.visible_item(i, p.rights) v
+              where i.item_id = p.item_id offset 0) v
+order by p.altered_at desc, p.item_id desc;
 $$;
 
 create or replace function acs_item.visible_to(
@@ -120,21 +136,20 @@ begin
         perform acs_private.fail('22023', format('%s is not a valid value for min_rights', min_rights),
                                  'Use 1 for a contributor or 2 for a moderator.');
     end if;
-    -- A filter by party has an index of its own, and whether that or the rule's is the shorter
-    -- depends on the party. The setting ends with this call.
-    if coalesce(group_id, author_id, assigned_user_id) is not null then
-        perform set_config('plan_cache_mode', 'force_custom_plan', true);
-    end if;
+    min_rights := coalesce(min_rights, 1);
 
-    return query
-    select v.*
-    from acs_private.item_page(user_id, v_limit, v_after.altered_at, v_after.item_id,
-                               group_id, author_id, assigned_user_id,
-                               solved_p, archived_p, deleted_p, coalesce(min_rights, 1))
-             with ordinality p,
-         lateral (select v.* from acs.items i, acs_private.visible_item(i, p.rights) v
-                  where i.item_id = p.item_id offset 0) v
-    order by p.ordinality;
+    if coalesce(group_id, author_id, assigned_user_id) is null then
+        return query select * from acs_private.item_page(
+            user_id, v_limit, v_after.altered_at, v_after.item_id,
+            solved_p, archived_p, deleted_p, min_rights, null, null, null);
+    else
+        -- A filter by party has an index of its own, and whether that or the rule's is the shorter
+        -- depends on the party. The setting ends with this call.
+        perform set_config('plan_cache_mode', 'force_custom_plan', true);
+        return query select * from acs_private.item_page(
+            user_id, v_limit, v_after.altered_at, v_after.item_id,
+            solved_p, archived_p, deleted_p, min_rights, group_id, author_id, assigned_user_id);
+    end if;
 end;
 $$;
 
