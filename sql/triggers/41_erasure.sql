@@ -47,3 +47,7 @@ create or replace trigger parties_erased before update on acs.parties for each r
 create or replace trigger persons_erased before update on acs.persons for each row
     when (old.last_name = 'Erased user' and old is distinct from new)
     execute function acs_private.on_erased_user('person_id');
+
+create or replace trigger user_preferences_erased before update on acs.user_preferences for each row
+    when (old is distinct from new)
+    execute function acs_private.on_erased_user('user_id');

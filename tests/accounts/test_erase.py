@@ -97,6 +97,7 @@ def test_erasing_cannot_be_undone(acs, conn, joe):
         "update acs.users set screen_name = 'joey'",
         "update acs.parties set email = 'joe@example.org'",
         "update acs.persons set first_names = 'Joe'",
+        "update acs.user_preferences set language_preference = 'fr'",
     ):
         with pytest.raises(psycopg.Error, match="has been erased"):
             conn.execute(statement)
