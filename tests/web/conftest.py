@@ -6,6 +6,7 @@ from partygraph import Acs, passwords
 from partygraph.cli.admin import make_administrator
 from partygraph.demo import populate
 from partygraph.web import create_app
+from partygraph.web.connections import Connections
 from support.console import PASSWORD, Person
 from support.databases import Databases
 
@@ -57,20 +58,19 @@ def projects(_sample):
 
 
 @pytest.fixture(scope="package")
-def _compiled_templates(tmp_path_factory):
-    from jinja2 import FileSystemBytecodeCache
-
-    return FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+def _app():
+    """Made once, because compiling its routes and templates takes longer than most tests."""
+    app = create_app("", secure_cookies=False)
+    app.testing = True
+    return app
 
 
 @pytest.fixture
-def app(role, _compiled_templates):
+def app(_app, role):
     """The console, connected as a role with the write level."""
-    app = create_app(role("write").info.dsn, secure_cookies=False)
-    app.testing = True
-    app.jinja_env.bytecode_cache = _compiled_templates
-    yield app
-    app.extensions["partygraph"].close()
+    _app.extensions["partygraph"] = connections = Connections(role("write").info.dsn)
+    yield _app
+    connections.close()
 
 
 @pytest.fixture

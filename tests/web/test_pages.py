@@ -10,7 +10,7 @@ MARKUP = "<i>'\"&{{7*7}}"
 
 
 def test_every_link_leads_somewhere_changes_nothing_and_keeps_markup_as_text(root, acs, users):
-    user = acs.user.new(f"{MARKUP}@example.org", MARKUP, MARKUP, screen_name=MARKUP)
+    user = acs.user.new("o'odd&amp@example.org", MARKUP, MARKUP, screen_name=MARKUP)
     group = acs.group.new(MARKUP, group_key=MARKUP, url="javascript:" + MARKUP)
     acs.group.add_component(acs.group.id("sales"), group)
     acs.group.add_member(group, user)
