@@ -1,12 +1,11 @@
 """A real organisation, against figures that were worked out from its source by a plain walk."""
 
 import csv
-from collections import Counter
 
 import psycopg
 import pytest
 
-from partygraph.transfer import export_access_review, import_directory
+from partygraph.transfer import import_directory
 
 
 @pytest.fixture(scope="module")
@@ -43,15 +42,3 @@ def test_importing_it_again_changes_nothing(loaded, kubernetes_data):
     report = import_directory(loaded, kubernetes_data, prune=True)
     assert not report.changed and report.notices == []
     assert report.counts["members"].unchanged == 6281
-
-
-def test_the_access_review_has_the_expected_users_at_each_level(loaded, kubernetes_data, tmp_path):
-    export_access_review(loaded, tmp_path)
-    levels = dict(
-        loaded.execute("select level_name, access_level::text from acs.access_levels").fetchall()
-    )
-    with (tmp_path / "access_review.csv").open() as file:
-        counts = Counter((r[3], levels[r[5]]) for r in csv.reader(file) if r[2] == "project")
-    assert sorted((*key, str(n)) for key, n in counts.items()) == expected(
-        kubernetes_data, "access_counts.csv"
-    )

@@ -3,14 +3,12 @@
 import codecs
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 
-from partygraph.transfer import limits
-from partygraph.transfer.report import Unreadable, quoted
+from partygraph.transfer import code_pages, limits
+from partygraph.transfer.report import Unreadable
 
 _CHUNK = 1 << 20
 _MARKS = (
@@ -20,13 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# What spreadsheets save as "CSV" on Windows, as "CSV (Macintosh)" and as "CSV (MS-DOS)".
-_CODE_PAGES = (
-    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
-    *("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850", "iso8859_2"),
-)
 _FOREIGN_WORD = re.compile(rb"(?<![@-~\x80-\xff])[@-~]{0,60}[\x80-\xff][@-~\x80-\xff]{0,60}")
-_PUNCTUATION = "\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u20ac\u00a3\u00ab\u00bb"
 
 
 def check_size(path: Path) -> int:
@@ -102,7 +94,6 @@ def _first_bad_line(path: Path, encoding: str) -> int | None:
 
 
 def _code_page(path: Path) -> str:
-    """The code page under which the words look like words, if it is the only such reading."""
     found: dict[bytes, None] = {}
     for chunk in _chunks(path):
         # Whole lines only, so that no character is cut in two.
@@ -110,69 +101,7 @@ def _code_page(path: Path) -> str:
             chunk = chunk.partition(b"\n")[2].rpartition(b"\n")[0]
         if not chunk.isascii() and len(found) < 5000:
             found.update(dict.fromkeys(_FOREIGN_WORD.findall(chunk)))
-    sample = b" ".join(found)
-    readings: dict[str, str] = {}
-    for page in _CODE_PAGES:
-        try:
-            text = sample.decode(page)
-        except UnicodeError:
-            continue
-        if all(map(_wordlike, text.split(" "))):
-            readings.setdefault(text, page)
-    if len(readings) == 1 and not any(map(_is_utf8, found)):
-        return next(iter(readings.values()))
-    raise Unreadable(_doubt(sample, readings), _first_bad_line(path, "utf-8"))
-
-
-def _is_utf8(word: bytes) -> bool:
-    return len(word) > 4 and "\ufffd" not in word.decode(errors="replace")
-
-
-def _wordlike(text: str) -> bool:
-    """False for what a wrong code page makes: symbols, mixed scripts, capitals inside a word."""
-    if any(not (c.isascii() or c in _PUNCTUATION or _is_letter(c)) for c in text):
-        return False
-    for one, two in pairwise(text):
-        if one.isascii() and two.isascii():
-            continue
-        if _is_letter(one) and _is_letter(two):
-            if _script(one) != _script(two) or (one.islower() and two.isupper()):
-                return False
-        elif two.isalpha() and one in "\u2026\u20ac\u00a3\u00bb\u201d":
-            return False
-    letters = [c for c in text if c.isalpha()]
-    if len(letters) < 4 or _script(letters[0]) != "LATIN":
-        return True
-    return any(c.isascii() for c in letters)
-
-
-def _is_letter(character: str) -> bool:
-    return unicodedata.category(character) in ("Lu", "Ll", "Lo", "Lm", "Mn")
-
-
-def _script(letter: str) -> str:
-    script = re.split("[ -]", unicodedata.name(letter, ""))[0]
-    return "CJK" if script in ("HIRAGANA", "KATAKANA", "IDEOGRAPHIC") else script
-
-
-def _doubt(sample: bytes, readings: dict[str, str]) -> str:
-    import chardet
-
-    pages = list(readings.values()) or list(_CODE_PAGES)
-    ranked = [
-        codecs.lookup(guess["encoding"]).name
-        for guess in chardet.detect_all(sample, ignore_threshold=True, include_encodings=pages)
-        if guess["encoding"]
-    ]
-    # The commonest by far, so it is offered first whenever it is possible.
-    order = ["cp1252", *ranked, *(codecs.lookup(page).name for page in pages)]
-    pages = sorted(pages, key=lambda page: order.index(codecs.lookup(page).name))[:3]
-
-    def variety(word: bytes) -> int:
-        return len({word.decode(page, "replace") for page in pages})
-
-    word = max(sample.split(b" "), key=variety)
-    choices = ", ".join(
-        f"--encoding {page} reads {quoted(word.decode(page, 'replace'))}" for page in pages
-    )
-    return f"the file is not UTF-8, and its encoding is in doubt: {choices}. Pass the right one."
+    try:
+        return code_pages.infer(list(found))
+    except ValueError as doubt:
+        raise Unreadable(str(doubt), _first_bad_line(path, "utf-8")) from None

@@ -61,9 +61,9 @@ class Merge:
         self._prepare()
         for target in definitions.ALL:
             self._put(target)
+        self._find_person_keys()
         for target in _PARTIES:
             yield target.name
-            self._find_person_keys()
             self._put(target)
         accounts.update_profiles(self.staging)
         accounts.update_states(self.staging, self.source_id)
@@ -73,12 +73,12 @@ class Merge:
             self._put(target, write=target is not relations.CONSTRAINTS)
         yield "finishing"
         for name in _REMOVED_LAST:
-            self._remove(self.syncs[name])
-            if name == "members":
+            if name in self.syncs:
+                self._remove(self.syncs[name])
+            if name == "members" and "constraints" in self.syncs:
                 # A new constraint is refused unless the members, as they now are, meet it.
                 self.syncs["constraints"].add()
         self.staging.findings.refuse_if_any()
-        self._find_person_keys()
         for sync in self.syncs.values():
             sync.finish()
 
@@ -87,17 +87,28 @@ class Merge:
         self.session.run(
             "select acs_group.all_users() from import_groups where group_key = 'acs:all_users'"
         )
-        self.session.create("import_person_keys", "tag text, person_id bigint")
-        self.session.run("create index on import_person_keys (tag)")
         self.staging.analyse()
 
     def _find_person_keys(self) -> None:
         query = parties.PERSON_KEYS.format(source_id=self.source_id)
-        self.session.run("truncate import_person_keys")
-        self.session.run(f"insert into import_person_keys {query}")
-        self.session.run("analyze import_person_keys")
+        self.session.keep("import_person_keys", query)
+        self.session.run("create index on import_person_keys (tag)")
+
+    def _concerned(self, target: Target) -> bool:
+        """Whether the input or this source's records have any such rows."""
+        return bool(
+            self.session.value(
+                f"""
+                select exists ({target.source or f"table import_{target.table}"})
+                    or exists (select from acs.import_records
+                               where kind = '{target.name}' and source_id = {self.source_id})
+                """
+            )
+        )
 
     def _put(self, target: Target, *, write: bool = True) -> None:
+        if target not in _PARTIES and not self._concerned(target):
+            return
         sync = self.syncs[target.name] = Sync(target, self.staging, self.source_id, self.report)
         if target.name in _REMOVED_FIRST:
             self._remove(sync)

@@ -42,6 +42,8 @@ def resolve(staging: Staging, targets: Sequence[Target]) -> None:
             select 'group', group_key from import_plan_groups where action = 'refused'
             union select 'person', acs.fold(email) from import_plan_users where action = 'refused'
             union select 'person', acs.fold(key) from import_keys where action = 'refused'
+            union select 'person', acs.fold(user_key) from import_plan_users
+                  where action = 'repeat' and user_key is not null
         ), found as (
             select w.kind, w.name,
                    case when w.kind = 'group'

@@ -7,6 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from psycopg.pq import TransactionStatus
 from partygraph.errors import InvalidValue
 from partygraph.transfer.session import Session
 from partygraph.transfer.text import guard
+
+_guard = lru_cache(maxsize=1024)(guard)
 
 
 class Output:
@@ -39,7 +42,7 @@ class Output:
             writer.writerow(map(guard, header))
             for row in rows:
                 cells = zip(row, plain, strict=True)
-                writer.writerow([guard(c) if c and not number else c for c, number in cells])
+                writer.writerow([_guard(c) if c and not number else c for c, number in cells])
                 count += 1
         with body.open("rb") as stream, (self.scratch / file).open("wb") as target:
             # Excel needs the mark to read anything beyond ASCII; other programs prefer none.
@@ -69,7 +72,7 @@ def writing(
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".export-") as scratch:
         output = Output(session, Path(scratch))
-        with _snapshot(session), session.transaction():
+        with _snapshot(session), session.transaction(), session.in_bulk():
             yield output
         for file in files:
             if file in output.rows:

@@ -128,7 +128,8 @@ PERSONS = Target(
     table="persons",
     source=f"""
         select s.*, coalesce(
-            {_known_person("s.person_key")},
+            (select n.id from (select {_known_person("s.person_key")}) n (id)
+             where not exists (select from acs.users u where u.user_id = n.id)),
             (select a.party_id from acs.parties a
              where acs.fold(a.email) = acs.fold(s.email) and a.email is not null and not a.group_p
                and not exists (select from acs.users u where u.user_id = a.party_id))) as party_id

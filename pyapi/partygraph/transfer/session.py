@@ -71,6 +71,16 @@ class Session:
                     self.run(f"drop table {', '.join(self._temporary)}")
                 self._set(before)
 
+    @contextmanager
+    def in_bulk(self) -> Iterator[None]:
+        """For joins over whole tables. Rows that this transaction wrote have no statistics, and the
+        planner would take them for few and loop over them. Not for a statement that fires triggers.
+        """
+        before = self.value("select current_setting('enable_nestloop')")
+        self._set({"enable_nestloop": "off"})
+        yield
+        self._set({"enable_nestloop": before})
+
     def _set(self, settings: dict[str, str]) -> None:
         for name, value in settings.items():
             self.run("select set_config(%s, %s, true)", name, value)

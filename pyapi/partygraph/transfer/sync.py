@@ -21,8 +21,14 @@ class Sync:
         self.source_id, self.report = source_id, report
         self.plan, self.stale = f"import_plan_{target.name}", f"import_stale_{target.name}"
         self._ours = f"r.kind = '{target.name}' and r.source_id = {source_id}"
+        # Taken now, so that nothing which this import adds can look stale.
+        self.mine = f"import_mine_{target.name}"
+        self._recorded = bool(target.remove) and self.session.keep(
+            self.mine, f"select * from acs.import_records r where {self._ours}"
+        )
         self._compare()
-        self._report_problems()
+        with self.session.in_bulk():
+            self._report_problems()
 
     def _compare(self) -> None:
         target = self.target
@@ -108,8 +114,11 @@ class Sync:
 
     def add(self) -> None:
         self._apply("add", self.target.insert)
-        if not self.target.remove:
-            return
+        if self.target.remove:
+            with self.session.in_bulk():
+                self._record()
+
+    def _record(self) -> None:
         # A row that another source made is claimed too, so it stays while either source has it.
         self.session.run(
             f"""
@@ -138,20 +147,30 @@ class Sync:
     def remove(self, file: str) -> tuple[int, int]:
         """Remove what this source made and no longer has. Returns how many, and out of how many."""
         target, session = self.target, self.session
-        mine = f"import_mine_{target.name}"
-        if not session.keep(mine, f"select * from acs.import_records r where {self._ours}"):
+        if not self._recorded:
             return 0, 0
+        with session.in_bulk():
+            total = self._find_stale(file)
+        self._spare_used(file)
+        count = self._list(self.stale, "remove")
+        refusals.apply(self.staging, self.stale, "p.action = 'remove'", target.remove)
+        self.report.counts[target.name] = self._counts()._replace(removed=count)
+        return count, total
+
+    def _find_stale(self, file: str) -> int:
+        target, session = self.target, self.session
         self.staging.origins.append(Origin(file, {}))
         columns = ", ".join(f"e.{name}" for name in (*target.keys, *target.fields))
         made = f"""
-            {mine} m join ({target.existing}) e on e.id = m.object_id and {target.tag} = m.tag
+            {self.mine} m join ({target.existing}) e on e.id = m.object_id and {target.tag} = m.tag
             where {target.prunable}"""
         total = session.value(f"select count(*) from {made}")
         session.keep(
             self.stale,
             f"""
             select row_number() over (order by e.id) as n,
-                   {len(self.staging.origins) - 1} as origin, null::integer as line, e.id, m.tag, {columns},
+                   {len(self.staging.origins) - 1} as origin, null::integer as line,
+                   e.id, m.tag, {columns},
                    case when exists (select from acs.import_records r
                                      where r.kind = m.kind and r.object_id = m.object_id
                                        and r.tag = m.tag and r.source_id <> m.source_id)
@@ -160,17 +179,13 @@ class Sync:
                 select from {self.plan} p where p.old_id = m.object_id and p.old_tag = m.tag)
             """,
         )
-        self._spare_used(file)
-        count = self._list(self.stale, "remove")
-        refusals.apply(self.staging, self.stale, "p.action = 'remove'", target.remove)
-        self.report.counts[target.name] = self._counts()._replace(removed=count)
         session.run(
             f"""
             delete from acs.import_records r using {self.stale} p
             where {self._ours} and r.object_id = p.id and r.tag = p.tag and p.action = 'release'
             """
         )
-        return count, total
+        return int(total)
 
     def _spare_used(self, file: str) -> None:
         target = self.target
@@ -201,11 +216,13 @@ class Sync:
         self.report.counts.pop(target.name, None)
         if any(counts):
             self.report.counts[target.name] = counts
-        if target.remove:
+        if not self._recorded:
+            return
+        with self.session.in_bulk():
             self.session.run(
                 f"""
                 delete from acs.import_records r using (
-                    select r.object_id, r.tag from acs.import_records r where {self._ours}
+                    select m.object_id, m.tag from {self.mine} m
                     except
                     select e.id, {target.tag} from ({target.existing}) e) gone
                 where {self._ours} and r.object_id = gone.object_id and r.tag = gone.tag
@@ -217,6 +234,8 @@ class Sync:
 
     def _list(self, plan: str, action: str) -> int:
         rows = f"from {plan} where action = '{action}'"
+        if not (count := int(self.session.value(f"select count(*) {rows}"))):
+            return 0
         self.report.changes += [
             Change(self.target.name, action, label)
             for (label,) in self.session.rows(
@@ -224,4 +243,4 @@ class Sync:
                     from (select * {rows} order by n limit {limits.LISTED}) p"""
             )
         ]
-        return int(self.session.value(f"select count(*) {rows}"))
+        return count
