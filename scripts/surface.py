@@ -19,6 +19,7 @@ import psycopg
 import partygraph
 from catalogue import OUR_SCHEMAS
 from partygraph.cli import build_parser
+from partygraph.web import create_app
 
 ROOT = Path(__file__).resolve().parents[1]
 SNAPSHOT = Path("migrations", "surface.txt")
@@ -144,7 +145,12 @@ def command_surface(parser: argparse.ArgumentParser, name: str = "partygraph") -
 
 
 def web_surface() -> set[str]:
-    return set()
+    rules = create_app("").url_map.iter_rules()  # It connects only at the first request.
+    return {
+        f"web {method} {re.sub('<[^>]*>', '<>', rule.rule)}"
+        for rule in rules
+        for method in (rule.methods or set()) - {"HEAD", "OPTIONS"}
+    }
 
 
 def current(conn: psycopg.Connection[Any]) -> set[str]:

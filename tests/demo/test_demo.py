@@ -1,3 +1,9 @@
+import re
+import subprocess
+import sys
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
 from partygraph.cli import main
 
 
@@ -17,3 +23,20 @@ def test_the_demo_never_touches_a_named_database(cli, dsn, conn):
     refused = cli("demo", "--dsn", dsn)
     assert (refused.code, "makes its own database" in refused.err) == (2, True)
     assert conn.execute("select count(*) from acs.groups").fetchone() == (0,)
+
+
+def test_the_served_demo_lets_its_administrator_in_and_stops_cleanly():
+    command = [sys.executable, "-m", "partygraph", "demo", "--serve", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            said = "".join(demo.stdout.readline() for _ in range(3))
+            password, url = re.search(r"password is (\S+).*?(http://\S+)", said, re.S).groups()
+            browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+            with browser.open(url) as page:
+                token = re.search(r'name="csrf_token"[^>]* value="([^"]+)', page.read().decode())[1]
+            form = {"csrf_token": token, "login": "gia@example.org", "password": password}
+            with browser.open(page.url, urlencode(form).encode()) as page:
+                assert "Eva Fictional" in page.read().decode()
+        finally:
+            demo.terminate()
+    assert demo.returncode == 0

@@ -1,20 +1,27 @@
 """The command `demo`: a short tour of the sample organisation, in a throwaway database."""
 
+import secrets
 import shlex
 
 import psycopg
 from psycopg.rows import dict_row
 
 from partygraph.api import Acs
+from partygraph.cli.admin import make_administrator
 from partygraph.cli.frame import Args, CommandError, Commands
 from partygraph.cli.output import print_table
+from partygraph.cli.serve import load_serve
 from partygraph.demo import Sample, populate
 
 _DOCUMENTS = [("api", "Rate limits"), ("handbook", "First day"), ("pricing", "Discounts")]
 
 
 def register(commands: Commands) -> None:
-    commands.add("demo", demo, "tour a fictional organisation in a throwaway database")
+    parser = commands.add("demo", demo, "tour a fictional organisation in a throwaway database")
+    parser.add_argument("--serve", action="store_true", help="open it in the web console instead")
+    parser.add_argument(
+        "--port", type=int, default=8000, help="for --serve; 0 picks a free one (default: 8000)"
+    )
 
 
 def demo(args: Args) -> None:
@@ -22,9 +29,24 @@ def demo(args: Args) -> None:
 
     if args.dsn is not None or args.json:
         raise CommandError("demo makes its own database, and takes neither --dsn nor --json")
+    serve = load_serve() if args.serve else None
     with throwaway() as dsn, psycopg.connect(dsn, autocommit=True) as connection:
         acs = Acs(connection)
-        _Tour(dsn, acs, populate(acs)).run()
+        sample = populate(acs)
+        if serve is None:
+            _Tour(dsn, acs, sample).run()
+        else:
+            _make_logins(acs, sample)
+            serve(dsn, port=args.port)
+
+
+def _make_logins(acs: Acs, sample: Sample) -> None:
+    password = secrets.token_urlsafe(9)
+    make_administrator(acs, sample.users["gia"])
+    for name in ("gia", "ann"):
+        acs.user.set_password(sample.users[name], password)
+    print("Log in as gia@example.org (administrator) or ann@example.org (moderator of Backend).")
+    print(f"The password is {password}")
 
 
 class _Tour:

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
 import psycopg
@@ -33,6 +34,16 @@ def add_shared_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", default=argparse.SUPPRESS, help="print JSON, for programs"
     )
+
+
+def moment(text: str) -> datetime:
+    """An option's ISO 8601 date or time, in UTC unless it has an offset."""
+    try:
+        parsed = datetime.fromisoformat(text)
+    except ValueError:
+        message = f"{text!r} is not a time such as 2031-07-01 or 2031-07-01T09:00+02:00"
+        raise argparse.ArgumentTypeError(message) from None
+    return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
 
 
 class Commands:
@@ -69,7 +80,10 @@ def connect(args: Args, *, autocommit: bool = False) -> Iterator[psycopg.Connect
     with (
         resolve(args.dsn) as conninfo,
         translate_errors(),
-        psycopg.connect(conninfo, autocommit=True, client_encoding="utf8") as connection,
+        # No prepared statements: PgBouncer before 1.21 loses them in transaction mode.
+        psycopg.connect(
+            conninfo, autocommit=True, client_encoding="utf8", prepare_threshold=None
+        ) as connection,
     ):
         if connection.execute("select to_regnamespace('acs_private')").fetchone() == (None,):
             raise CommandError(

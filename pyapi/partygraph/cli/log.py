@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from partygraph.api import Acs
@@ -13,6 +13,7 @@ from partygraph.cli.frame import (
     find_group,
     find_project,
     find_user,
+    moment,
     open_acs,
 )
 from partygraph.cli.output import print_json, print_result, print_table
@@ -33,7 +34,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--actor", metavar="EMAIL", help="only changes made by this user")
     for option in "--since", "--until":
         parser.add_argument(
-            option, type=_moment, metavar="TIME", help="ISO 8601; UTC without an offset"
+            option, type=moment, metavar="TIME", help="ISO 8601; UTC without an offset"
         )
     parser.add_argument("--page-size", type=int, default=100, metavar="N", help="default: 100")
     parser.add_argument("--after", metavar="CURSOR", help="go on after the page that ended here")
@@ -81,14 +82,6 @@ def _filters(acs: Acs, args: Args) -> dict[str, Any]:
         "since": args.since,
         "until": args.until,
     }
-
-
-def _moment(text: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2030-06-01") from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _days(text: str) -> timedelta:

@@ -2,11 +2,18 @@
 
 import argparse
 from collections.abc import Callable, Iterable
-from datetime import UTC, datetime
 from typing import Any
 
 from partygraph.api import Acs
-from partygraph.cli.frame import Args, Commands, find_group, find_project, find_user, open_acs
+from partygraph.cli.frame import (
+    Args,
+    Commands,
+    find_group,
+    find_project,
+    find_user,
+    moment,
+    open_acs,
+)
 from partygraph.cli.output import print_json, print_result, print_table
 
 _LEVELS = "guest, reporter, developer, maintainer or owner, or its number"
@@ -35,7 +42,7 @@ def register(commands: Commands) -> None:
     _add_party(parser)
     for option, end in (("--from", "valid_from"), ("--until", "valid_until")):
         parser.add_argument(
-            option, dest=end, type=_moment, metavar="TIME", help="ISO 8601; UTC without an offset"
+            option, dest=end, type=moment, metavar="TIME", help="ISO 8601; UTC without an offset"
         )
 
     _add_party(command(unshare, "remove a share"))
@@ -103,14 +110,6 @@ def _add_party(parser: argparse.ArgumentParser) -> None:
     party = parser.add_mutually_exclusive_group(required=True)
     party.add_argument("--group", metavar="GROUP_KEY")
     party.add_argument("--user", metavar="EMAIL")
-
-
-def _moment(text: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 2030-06-01") from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def _project(acs: Acs, args: Args) -> int:

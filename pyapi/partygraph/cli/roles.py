@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from partygraph.api import Acs
-from partygraph.cli.frame import Args, CommandError, Commands, find_user, open_acs
+from partygraph.cli.frame import Args, CommandError, Commands, find_user, moment, open_acs
 from partygraph.cli.output import print_result, print_rows
 
 _PERIOD = ["valid_from", "valid_until"]
@@ -42,22 +42,13 @@ def _add_assignment(parser: argparse.ArgumentParser, what: str | None) -> None:
     parser.add_argument("email", metavar="EMAIL")
     if what:
         parser.add_argument("name", metavar=what)
-    parser.add_argument("--from", dest="start", metavar="TIME", type=_time, help="default: now")
-    parser.add_argument("--until", metavar="TIME", type=_time, help="the first moment after it")
+    parser.add_argument("--from", dest="start", metavar="TIME", type=moment, help="default: now")
+    parser.add_argument("--until", metavar="TIME", type=moment, help="the first moment after it")
 
 
 def _add_question(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("name", metavar=what)
-    parser.add_argument("--at", metavar="TIME", type=_time, help="default: now")
-
-
-def _time(text: str) -> datetime:
-    """An ISO 8601 date or time. Without an offset it is in this computer's time zone."""
-    try:
-        return datetime.fromisoformat(text).astimezone()
-    except (ValueError, OverflowError):
-        message = f"{text!r} is not a time such as 2031-07-01 or 2031-07-01T09:00+02:00"
-        raise argparse.ArgumentTypeError(message) from None
+    parser.add_argument("--at", metavar="TIME", type=moment, help="default: now")
 
 
 def add_role(args: Args) -> None:
