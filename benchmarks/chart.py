@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from benchmarks.results import Result
 
 _OURS, _THEIRS, _MISSED = "#1f5fbf", "#8a8f98", "#c0392b"
-_TICKS = ["10 µs", "100 µs", "1 ms", "10 ms", "100 ms", "1 s", "10 s"]
+_TICKS = ["1 µs", "10 µs", "100 µs", "1 ms", "10 ms", "100 ms", "1 s", "10 s"]
 
 
 def draw(results: list[Result], path: Path) -> None:
@@ -20,7 +20,7 @@ def draw(results: list[Result], path: Path) -> None:
     axes.plot(theirs, places, "o", color=_THEIRS, markersize=9, label="what it is held against")
     axes.plot(ours, places, "D", color=_OURS, markersize=5.5, label="partygraph")
     axes.set_xscale("log")
-    axes.set_xticks([10.0**power for power in range(-5, 2)], _TICKS)
+    axes.set_xticks([10.0**power for power in range(-6, 2)], _TICKS)
     axes.minorticks_off()
     axes.set_xlabel("median time (logarithmic; left is faster)")
     axes.set_yticks(places, [f"{r.work}\nagainst {r.against}" for r in results], fontsize=8)

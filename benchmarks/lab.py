@@ -27,6 +27,8 @@ ORGANISATIONS = {
 }
 DATA_SETS = [*ORGANISATIONS, "kubernetes"]
 APPLICATION = "application"
+ALL_CORES = os.sched_getaffinity(0) if sys.platform == "linux" else {0}
+ONE_CORE = {max(ALL_CORES)}
 
 # A modest server on solid-state storage. fsync, synchronous_commit and JIT keep their defaults.
 SETTINGS = {
@@ -43,6 +45,16 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+def pin(process: int, cores: set[int]) -> None:
+    """Keep a process, or with 0 this thread, on these cores, where the system allows it.
+
+    A client and its backend take turns, so they are given one core. Waking another can take longer
+    than the query, above all on a virtual machine, and would pull every ratio towards 1.
+    """
+    if sys.platform == "linux":
+        os.sched_setaffinity(process, cores)
+
+
 class Site:
     """One data set. `app` is a role equipped by acs.grant_access, and runs every contender."""
 
@@ -50,6 +62,7 @@ class Site:
         self.lab, self.name = lab, name
         self.owner = lab.connect(name, OWNER)
         self.app = lab.connect(name, APPLICATION)
+        pin(self.app.info.backend_pid, ONE_CORE)
 
     @property
     def organisation(self) -> Organisation:
@@ -98,6 +111,7 @@ class Site:
 class Lab:
     def __init__(self, server: Server, kubernetes: Path, stack: ExitStack) -> None:
         self.server, self.kubernetes, self._stack = server, kubernetes, stack
+        pin(0, ONE_CORE)
         self._sites: dict[str, Site] = {}
         self.admin = self.connect("postgres", "postgres")
         if not self.admin.execute("select from pg_roles where rolname = 'application'").rowcount:

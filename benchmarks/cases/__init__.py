@@ -27,6 +27,7 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     projects.projects: "tenth usual skewed kubernetes",
     row_security.protected: "tenth usual kubernetes",
     wrapper.wrapper: "usual",
+    wrapper.cache: "usual",
     growth.growth: "tenfold",
     writes.add_member: "tenth usual tenfold kubernetes",
     writes.two_writers: "usual",

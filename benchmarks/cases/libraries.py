@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks import baselines
 from benchmarks.cases import projects
-from benchmarks.lab import APPLICATION, Site
+from benchmarks.lab import APPLICATION, ONE_CORE, Site, pin
 from benchmarks.organisation import ACCESS_LEVELS, SEED
 from benchmarks.results import Result, faster
 from benchmarks.timing import Contender, race
@@ -117,6 +117,7 @@ def _guardian(site: Site) -> Contender:
     # A view has these objects already, so fetching them is not timed.
     users: dict[int, Any] = User.objects.in_bulk()
     objects: dict[int, Any] = Project.objects.in_bulk()
+    pin(connection.connection.info.backend_pid, ONE_CORE)
     return lambda project, user, level: ObjectPermissionChecker(users[user]).has_perm(
         f"level_{level}", objects[project]
     )

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from benchmarks.lab import APPLICATION, Site
+from benchmarks.lab import ALL_CORES, APPLICATION, Site, pin
 from benchmarks.results import Result, at_most, faster
 from benchmarks.timing import Disagreement, Figure, Inputs, Statement, interleave
 
@@ -48,6 +48,7 @@ def two_writers(site: Site) -> Iterator[Result]:
     writers = [Statement(site.lab.connect(site.name, APPLICATION), _ADD) for _ in range(2)]
 
     def write(add: Statement, pairs: Inputs) -> None:
+        pin(0, ALL_CORES)
         for pair in pairs:
             add(*pair)
 

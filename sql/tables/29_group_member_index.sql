@@ -16,9 +16,10 @@ create table acs.group_member_index (
 -- A party's groups, and the rows of one relation.
 create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id)
     include (group_id, in_force);
--- A party's few direct memberships: where project access starts.
+-- A party's few direct memberships: where project access starts. The planner may ask for either of
+-- the two equal columns, so an index-only scan needs both.
 create index group_member_index_direct_member_ix on acs.group_member_index (member_id)
-    include (container_id, rights, in_force) where group_id = container_id;
+    include (group_id, container_id, rights, in_force) where group_id = container_id;
 -- A group's direct members: the rows to copy when it gains an ancestor.
 create index group_member_index_direct_container_ix
     on acs.group_member_index (container_id, member_id) where group_id = container_id;

@@ -46,7 +46,8 @@ begin
     select e.*
     from unnest(v_project_ids, v_party_ids) s (project_id, party_id),
          lateral (select * from acs_private.expected_project_access e
-                  where e.project_id = s.project_id and e.party_id = s.party_id offset 0) e;
+                  where e.project_id = s.project_id and e.party_id = s.party_id offset 0) e
+    order by e.holder_id, e.project_id;  -- As they will be read.
     return null;
 end;
 $$;

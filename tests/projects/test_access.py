@@ -138,11 +138,11 @@ def test_a_null_or_unknown_id_has_no_access(acs, co, stranger):
     assert acs.project.projects_of(stranger) == acs.project.users(stranger) == []
 
 
-def test_a_batch_answers_each_id_once_in_the_order_given(acs, co):
+def test_a_batch_answers_each_id_in_the_order_given(acs, co):
     wiki = acs.project.new("wiki")
     acs.project.share(co.site, co.ann, 30)
-    asked = [wiki, 987654321, co.site, wiki]
-    assert acs.project.access_levels(asked, co.ann) == [(wiki, 0), (987654321, 0), (co.site, 30)]
+    answers = [(wiki, 0), (co.site, 30), (987654321, 0), (None, 0), (co.site, 30), (wiki, 0)]
+    assert acs.project.access_levels([asked for asked, _ in answers], co.ann) == answers
     assert acs.project.access_levels([], co.ann) == []
 
 

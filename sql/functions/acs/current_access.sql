@@ -108,7 +108,7 @@ set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
 begin
-    return (select coalesce(max(i.rights), 0) from acs.current_items i where i.item_id = item_id);
+    return acs_item.rights(item_id, acs_private.named_user_id());
 end;
 $$;
 

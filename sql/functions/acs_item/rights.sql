@@ -1,13 +1,25 @@
 create or replace function acs_item.rights(item_id bigint, user_id bigint)
 returns integer
-language plpgsql stable
+language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 #variable_conflict use_variable
 begin
-    return (select coalesce(max(g.rights), 0) from acs_private.item_grants g
-            where g.item_id = item_id and g.user_id = user_id);
+    -- Starts from the item. Left to choose, the planner may read all of a user's items or groups.
+    return (
+        select coalesce(max(r.rights), 0)
+        from (select r.rights, r.audience, r.party_id from acs_private.item_rules r
+              where r.item_id = item_id and (r.rule <> 'shown' or r.party_id = user_id) offset 0) r
+        where case r.audience
+                  when 'user' then r.party_id = user_id
+                  when 'group' then exists (
+                      select from acs.group_approved_member_map m
+                      where m.group_id = r.party_id and m.member_id = user_id
+                        and m.rights >= r.rights offset 0)
+                  when 'everyone' then true
+              end
+          and exists (select from acs_private.active_users u where u.user_id = user_id));
 end;
 $$;
 
@@ -23,8 +35,7 @@ as $$
 #variable_conflict use_variable
 begin
     return query
-    select a.id, (select coalesce(max(g.rights), 0) from acs_private.item_grants g
-                  where g.item_id = a.id and g.user_id = user_id)
+    select a.id, acs_item.rights(a.id, user_id)
     from unnest(item_ids) with ordinality a (id, place)
     order by a.place;
 end;

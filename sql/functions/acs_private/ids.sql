@@ -4,6 +4,7 @@ language plpgsql volatile
 as $$
 declare
     v_last constant bigint := coalesce(pg_sequence_last_value('acs.id_seq'), 0);
+    v_claimed bigint[];
     v_id bigint;
 begin
     with claimed as (
@@ -12,8 +13,12 @@ begin
         on conflict do nothing
         returning id
     )
-    select unnest(ids) except select c.id from claimed c limit 1 into v_id;
+    select array_agg(c.id) into v_claimed from claimed c;
+    if cardinality(v_claimed) = cardinality(ids) then
+        return;
+    end if;
 
+    select unnest(ids) except select unnest(v_claimed) limit 1 into v_id;
     if v_id not between 1 and v_last then
         perform acs_private.fail('22023', format('id %s has not been drawn', v_id),
                                  'Leave the id out, or draw one with acs.new_id().');

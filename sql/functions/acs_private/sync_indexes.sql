@@ -18,9 +18,11 @@ begin
         from unnest(member_ids, rel_ids) r (member_id, rel_id),
              lateral (select i.ctid from acs.group_member_index i
                       where i.member_id = r.member_id and i.rel_id = r.rel_id offset 0) i));
+    -- In order of member, a bulk load appends to one index and to each group's range of the other.
     insert into acs.group_member_index
     select m.*
-    from unnest(rel_ids) r (rel_id),
+    from (select r.rel_id from unnest(member_ids, rel_ids) r (member_id, rel_id)
+          order by r.member_id, r.rel_id) r,
          lateral (select * from acs_private.member_rows m where m.rel_id = r.rel_id offset 0) m;
 
     if exists (select from acs.group_constraints) then

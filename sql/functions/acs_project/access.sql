@@ -22,18 +22,19 @@ as $$
 #variable_conflict use_variable
 begin
     return query
-    select i.id, coalesce(max(i.access_level), 0)
-    from (select i.id, null::integer as access_level, i.n
-          from unnest(project_ids) with ordinality i (id, n)
-          union all
-          select g.project_id, g.access_level, null from acs_private.project_grants g
-          where g.user_id = user_id and g.project_id = any (project_ids)) i
-    group by i.id order by min(i.n);
+    -- Paired by sorting: a join planned for a few ids would be quadratic for many.
+    select i.id, i.access_level
+    from (select i.id, max(i.access_level) over (partition by i.id) as access_level, i.n
+          from (select i.id, 0 as access_level, i.n from unnest(project_ids) with ordinality i (id, n)
+                union all
+                select g.project_id, g.access_level, null from acs_private.project_grants g
+                where g.user_id = user_id and g.project_id = any (project_ids)) i) i
+    where i.n is not null order by i.n;
 end;
 $$;
 
 comment on function acs_project.access_levels is
-'access_level for many projects in one call: a row for each distinct id, in the order given.';
+'access_level for many projects in one call: one row for each id given, in the order given.';
 
 create or replace function acs_project.projects_of(
     user_id bigint,
@@ -80,17 +81,30 @@ create or replace function acs_project.users(
 )
 returns table (user_id bigint, name text, email text, access_level integer, cursor text)
 language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_limit constant integer := acs_private.page_limit(page_size);
     v_after constant bigint := acs_private.cursor_id(after);
+    -- The page ends no later than where one group's members alone would fill it.
+    v_last constant bigint := (
+        select min(f.member_id)
+        from acs.project_shares s,
+             lateral (select distinct m.member_id from acs.group_approved_member_map m
+                      where m.group_id = s.party_id and m.member_id > v_after
+                        and exists (select from acs_private.active_users u
+                                    where u.user_id = m.member_id offset 0)
+                      order by m.member_id offset v_limit - 1 limit 1) f
+        where s.project_id = project_id and s.access_level >= min_level and v_limit is not null
+          and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp());
 begin
     return query
     select a.user_id, n.name, n.email, a.access_level, a.user_id::text
     from (select a.user_id, a.access_level from acs.authorized_projects a
           where a.project_id = project_id and a.user_id > v_after and a.access_level >= min_level
+            and a.user_id <= coalesce(v_last, 9223372036854775807)
           order by a.user_id limit v_limit) a,
          lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n
     order by a.user_id;
