@@ -31,7 +31,13 @@ def test_a_project_is_added_shared_listed_and_unshared(cli, co):
 
     assert cli("project", "unshare", "site", "--group", "engineering").code == 0
     assert json.loads(cli("project", "users", "site", "--json").out) == [
-        {"user_id": co.bob, "name": "Bob Test", "email": "Bob@example.org", "access_level": 30}
+        {
+            "user_id": co.bob,
+            "name": "Bob Test",
+            "email": "Bob@example.org",
+            "access_level": 30,
+            "cursor": str(co.bob),
+        }
     ]
 
 

@@ -46,6 +46,14 @@ def moment(text: str) -> datetime:
     return parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC)
 
 
+def add_period(parser: argparse.ArgumentParser) -> None:
+    """Add --from and --until, as `valid_from` and `valid_until`."""
+    for option, end in (("--from", "valid_from"), ("--until", "valid_until")):
+        parser.add_argument(
+            option, dest=end, type=moment, metavar="TIME", help="ISO 8601; UTC without an offset"
+        )
+
+
 class Commands:
     """The commands of `partygraph`, or of one of its command groups."""
 
@@ -126,3 +134,10 @@ def find_project(acs: Acs, project_key: str, kind: str | None = None) -> int:
         of_kind = "" if kind is None else f' of kind "{kind}"'
         raise CommandError(f'no project{of_kind} has the key "{project_key}"')
     return project_id
+
+
+def find_item(acs: Acs, item_id: int) -> int:
+    """The id, if an item has it."""
+    if not acs.connection.execute("select from acs.items where item_id = %s", [item_id]).rowcount:
+        raise CommandError(f"no item has the id {item_id}")
+    return item_id

@@ -1,7 +1,7 @@
 """The commands `member` and `members`."""
 
 from partygraph.cli.frame import Args, Commands, find_group, find_user, open_acs
-from partygraph.cli.output import print_json, print_result, print_table
+from partygraph.cli.output import print_result, print_rows
 
 RIGHTS = {1: "contributor", 2: "moderator"}
 
@@ -31,13 +31,13 @@ def member(args: Args) -> int:
 def members(args: Args) -> None:
     with open_acs(args) as acs:
         rows = acs.group.members(find_group(acs, args.group_key), direct_only=args.direct)
-    if args.json:
-        print_json([{k: v for k, v in row._asdict().items() if k != "cursor"} for row in rows])
-        return
-    print_table(
-        (
-            {**row._asdict(), "rights": RIGHTS[row.rights], "direct": row.direct_p}
-            for row in sorted(rows, key=lambda row: row.name.casefold())
-        ),
-        ["name", "email", "rights", "direct"],
+    print_rows(
+        args,
+        sorted(rows, key=lambda row: row.name.casefold()),
+        {
+            "name": lambda row: row.name,
+            "email": lambda row: row.email,
+            "rights": lambda row: RIGHTS[row.rights],
+            "direct": lambda row: row.direct_p,
+        },
     )

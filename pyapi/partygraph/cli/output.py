@@ -3,7 +3,7 @@
 import argparse
 import json
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
@@ -38,10 +38,21 @@ def print_table(rows: Iterable[Any], columns: Sequence[str]) -> None:
         print("  ".join(cell + " " * (width - _width(cell)) for cell, width in cells).rstrip())
 
 
-def print_rows(args: argparse.Namespace, rows: Iterable[Any], columns: Sequence[str]) -> None:
-    """Print these columns as a table, or with --json every field as an array of objects."""
+def print_rows(
+    args: argparse.Namespace,
+    rows: Iterable[Any],
+    columns: Sequence[str] | Mapping[str, Callable[[Any], Any]],
+) -> None:
+    """Print a table of these fields, or of these headers and functions of a row.
+
+    With --json, print every field of every row instead, as an array of objects.
+    """
     if args.json:
         print_json(list(rows))
+    elif isinstance(columns, Mapping):
+        print_table(
+            ({name: cell(row) for name, cell in columns.items()} for row in rows), [*columns]
+        )
     else:
         print_table(rows, columns)
 

@@ -2,19 +2,20 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import Any
 
 from partygraph.api import Acs
 from partygraph.cli.frame import (
     Args,
     Commands,
+    add_period,
     find_group,
     find_project,
     find_user,
-    moment,
     open_acs,
 )
-from partygraph.cli.output import print_json, print_result, print_table
+from partygraph.cli.output import print_result, print_rows
 
 _LEVELS = "guest, reporter, developer, maintainer or owner, or its number"
 
@@ -40,10 +41,7 @@ def register(commands: Commands) -> None:
     parser = command(share, "share a project, replacing an earlier share with the same party")
     parser.add_argument("level", metavar="LEVEL", help=_LEVELS)
     _add_party(parser)
-    for option, end in (("--from", "valid_from"), ("--until", "valid_until")):
-        parser.add_argument(
-            option, dest=end, type=moment, metavar="TIME", help="ISO 8601; UTC without an offset"
-        )
+    add_period(parser)
 
     _add_party(command(unshare, "remove a share"))
 
@@ -126,14 +124,14 @@ def _level_names(acs: Acs) -> dict[int, str]:
 
 
 def _print(args: Args, acs: Acs, rows: Iterable[Any], columns: list[str]) -> None:
-    """Every field but the cursor as JSON, or these columns sorted by the first."""
-    records = [{k: v for k, v in row._asdict().items() if k != "cursor"} for row in rows]
-    if args.json:
-        print_json(records)
-        return
+    """Print these columns, sorted by the first."""
     names = _level_names(acs)
-    records.sort(key=lambda record: record[columns[0]].casefold())
-    print_table(
-        ({**r, "level": names[r["access_level"]], "group": r.get("group_p")} for r in records),
-        columns,
+    cells: dict[str, Callable[[Any], Any]] = {
+        "level": lambda row: names[row.access_level],
+        "group": attrgetter("group_p"),
+    }
+    print_rows(
+        args,
+        sorted(rows, key=lambda row: getattr(row, columns[0]).casefold()),
+        {column: cells.get(column, attrgetter(column)) for column in columns},
     )

@@ -7,6 +7,7 @@ from partygraph.cli.frame import (
     CommandError,
     Commands,
     find_group,
+    find_item,
     find_project,
     find_user,
     open_acs,
@@ -45,7 +46,4 @@ def _explain(acs: Acs, args: Args) -> list[Explanation]:
         raise CommandError("--kind goes with --project")
     if args.group is not None:
         return acs.group.explain(find_group(acs, args.group), user_id)
-    item = acs.connection.execute("select from acs.items where item_id = %s", [args.item])
-    if not item.rowcount:
-        raise CommandError(f"no item has the id {args.item}")
-    return acs.item.explain(args.item, user_id)
+    return acs.item.explain(find_item(acs, args.item), user_id)
