@@ -226,6 +226,7 @@ surrounding spaces. Write acs.fold(email) = acs.fold($1) to use the index.';
 -- sql/tables/04_checks.sql
 
 -- Predicates for check constraints. Each is true, or raises an error that names the value.
+-- They run in the writer's session, outside any definer, so each pins its own search_path.
 
 create or replace function acs_private.check_name(value text, what text)
 returns boolean
@@ -264,12 +265,12 @@ $$;
 create or replace function acs_private.check_period(valid_from timestamptz, valid_until timestamptz)
 returns boolean
 language plpgsql stable
+set search_path = pg_catalog, pg_temp
 as $$
 begin
     if coalesce(valid_from, '-infinity') >= coalesce(valid_until, 'infinity') then
         raise check_violation using
-            message = pg_catalog.format('the period from %s until %s is empty',
-                                        valid_from, valid_until),
+            message = format('the period from %s until %s is empty', valid_from, valid_until),
             hint = 'valid_until must be later than valid_from; null means unbounded.';
     end if;
     return true;
@@ -323,7 +324,9 @@ create table acs.parties (
     constraint parties_object_type_ck check (acs_private.check_name(object_type, 'object type')),
     constraint parties_email_ck check (
         email is null or acs_private.check_name(email, 'e-mail address') and (
-            acs.fold(email) ~ '^[^[:cntrl:] ]+@[^[:cntrl:] @]+$'
+            -- Outside quotes, a mailer would read <>(),;: or a second @ as another address.
+            acs.fold(email)
+                ~ '^("[^[:cntrl:] "\\]+"|[^[:cntrl:] @<>(),;:"]+)@[^[:cntrl:] @<>(),;:"\\]+$'
             or acs_private.fail('23514', format('%L is not an e-mail address', email),
                                 'Write it as name@example.org.'))),
     constraint parties_url_ck check (url is null or acs_private.check_name(url, 'URL'))
@@ -716,9 +719,10 @@ create table acs.group_member_index (
 -- A party's groups, and the rows of one relation.
 create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id)
     include (group_id, in_force);
--- A party's few direct memberships: where project access starts.
+-- A party's few direct memberships: where project access starts. The planner may ask for either of
+-- the two equal columns, so an index-only scan needs both.
 create index group_member_index_direct_member_ix on acs.group_member_index (member_id)
-    include (container_id, rights, in_force) where group_id = container_id;
+    include (group_id, container_id, rights, in_force) where group_id = container_id;
 -- A group's direct members: the rows to copy when it gains an ancestor.
 create index group_member_index_direct_container_ix
     on acs.group_member_index (container_id, member_id) where group_id = container_id;
@@ -765,6 +769,18 @@ create index group_type_index_group_type_ix on acs.group_type_index (group_type,
 comment on table acs.group_type_index is
 'Kept by triggers: each group, once for its type and once for every supertype. A table that extends
 a type points its foreign key here.';
+
+-- sql/tables/32_requests.sql
+
+-- The moderators' queue, without reading a group's many approved members.
+create index membership_rels_request_ix on acs.membership_rels (group_id, rel_id)
+    where member_state = 'needs approval';
+
+create type acs.membership_request as (
+    rel_id bigint, group_id bigint, group_name text, member_id bigint, name text, email text,
+    rel_type text, rights integer, requested_at timestamptz, cursor text
+);
+comment on type acs.membership_request is 'A membership that waits for a moderator''s approval.';
 
 -- sql/tables/40_settings.sql
 
@@ -942,10 +958,11 @@ create table acs.user_roles (
     constraint user_roles_user_fk foreign key (user_id) references acs.users on delete cascade,
     constraint user_roles_role_fk foreign key (role_id) references acs.roles,
     constraint user_roles_period_ck check (acs_private.check_period(valid_from, valid_until)),
-    -- An id as a range of one lets GiST compare it without an extension.
+    -- An id as a point lets GiST compare it without an extension, at a third of a range's cost. The
+    -- points lie on a diagonal: on a level line their boxes have no area, and the index degenerates.
     constraint user_roles_overlap_ex exclude using gist (
-        int8range(user_id, user_id, '[]') with &&,
-        int8range(role_id, role_id, '[]') with &&,
+        point(user_id, user_id) with ~=,
+        point(role_id, role_id) with ~=,
         tstzrange(valid_from, valid_until) with &&)
 );
 
@@ -996,8 +1013,9 @@ create table acs.user_statuses (
     constraint user_statuses_user_fk foreign key (user_id) references acs.users on delete cascade,
     constraint user_statuses_status_fk foreign key (status_id) references acs.statuses,
     constraint user_statuses_period_ck check (acs_private.check_period(valid_from, valid_until)),
+    -- The points are explained at user_roles_overlap_ex.
     constraint user_statuses_overlap_ex exclude using gist (
-        int8range(user_id, user_id, '[]') with &&,
+        point(user_id, user_id) with ~=,
         tstzrange(valid_from, valid_until) with &&)
 );
 
@@ -1473,6 +1491,24 @@ create index project_access_share_ix on acs_private.project_access (project_id, 
 comment on table acs_private.project_access is
 'Each share, once for the party shared with and once for every group inside it: the holders.';
 
+-- sql/tables/63_explanation.sql
+
+-- A named type, because a column can be added to one while a host's view depends on the function.
+create type acs.explanation as (
+    granted_p boolean,
+    level integer,
+    rule text,
+    obstacle text,
+    chain bigint[],
+    valid_until timestamptz,
+    explanation text
+);
+
+comment on type acs.explanation is
+'One way in which a party has access (granted_p), or nearly has. level is the rights or access level
+that it gives or would give. obstacle names what stops a near miss. chain holds the party, then the
+groups passed through. valid_until is when the clock ends a granted one; null for never.';
+
 -- sql/tables/70_jwt_trust.sql
 
 create table acs_private.jwt_trust (
@@ -1485,6 +1521,538 @@ create table acs_private.jwt_trust (
 );
 
 comment on table acs_private.jwt_trust is 'What acs.trust_jwt was told. Empty: claims are ignored.';
+
+-- sql/tables/75_administration.sql
+
+-- By id and not by a well-known key, which whoever may create a group could take first.
+create table acs_private.administrators (
+    only_row_p boolean not null default true,
+    group_id bigint not null,
+    constraint administrators_pk primary key (only_row_p),
+    constraint administrators_only_row_ck check (only_row_p),
+    constraint administrators_group_fk foreign key (group_id) references acs.groups on delete cascade
+);
+
+comment on table acs_private.administrators is 'The group whose members administer the site.';
+
+-- sql/tables/76_nonces.sql
+
+create table acs_private.nonces (
+    nonce uuid not null,
+    keep_until timestamptz not null,
+    constraint nonces_pk primary key (nonce)
+);
+
+-- Serves the removal of forgotten rows.
+create index nonces_keep_until_ix on acs_private.nonces (keep_until);
+
+comment on table acs_private.nonces is 'The values that acs.spend_nonce has been given.';
+
+-- sql/tables/77_overview.sql
+
+-- One ordered range for each branch of acs.ending_soon.
+create index membership_rels_ending_ix on acs.membership_rels (valid_until, group_id, member_id)
+    where valid_until is not null;
+create index project_shares_ending_ix on acs.project_shares (valid_until, project_id, party_id)
+    where valid_until is not null;
+create index user_roles_ending_ix on acs.user_roles (valid_until, role_id, user_id)
+    where valid_until is not null;
+
+-- The few waiting, banned and rejected members among the many approved ones.
+create index membership_rels_state_ix on acs.membership_rels (member_state, group_id, member_id)
+    where member_state <> 'approved';
+
+-- The two branches of acs_project.search, cut as in 49_search.sql.
+create index projects_key_search_ix on acs.projects
+    ((left(acs.fold(project_key), 200) collate "C"), project_id);
+create index projects_name_search_ix on acs.projects
+    ((left(acs.fold(project_name), 200) collate "C"), project_id) where project_name is not null;
+
+-- sql/tables/80_audit_entries.sql
+
+-- Immutable so that a plan reads the control file once: neither part changes while a server runs.
+create or replace function acs_private.audit_era()
+returns bigint
+language plpgsql immutable
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return (select s.system_identifier from pg_control_system() s)
+           # to_regclass('acs_private.audit_entries')::oid::bigint;
+end;
+$$;
+
+comment on function acs_private.audit_era is
+'Transaction ids compare only within an era. A restore starts a new one; a replica shares it.';
+
+-- No foreign keys: an entry outlives what it names.
+create table acs_private.audit_entries (
+    -- The feed relies on ids being drawn in order, so the sequence must keep a cache of 1.
+    change_id bigint generated always as identity,
+    changed_at timestamptz not null default statement_timestamp(),
+    era bigint not null default acs_private.audit_era(),
+    transaction_id bigint not null default pg_current_xact_id()::text::bigint,
+    party_id bigint,
+    group_id bigint,
+    project_id bigint,
+    object_id bigint,
+    actor_id bigint,
+    subject text not null,
+    action text not null,
+    -- Not current_user, which inside a definer is the owner.
+    login_role text not null default session_user,
+    set_role text default nullif(current_setting('role'), 'none'),
+    old_values jsonb,
+    new_values jsonb,
+    constraint audit_entries_pk primary key (change_id)
+);
+
+-- Serves the feed's look for transactions that committed late.
+create index audit_entries_transaction_ix
+    on acs_private.audit_entries (era, transaction_id, change_id);
+create index audit_entries_party_ix on acs_private.audit_entries (party_id, change_id)
+    where party_id is not null;
+create index audit_entries_group_ix on acs_private.audit_entries (group_id, change_id)
+    where group_id is not null;
+create index audit_entries_project_ix on acs_private.audit_entries (project_id, change_id)
+    where project_id is not null;
+
+comment on table acs_private.audit_entries is 'The rows behind acs.audit_log.';
+comment on column acs_private.audit_entries.era is 'See acs_private.audit_era.';
+comment on column acs_private.audit_entries.set_role is 'Null unless SET ROLE was in effect.';
+
+create table acs_private.audit_trims (
+    last_change_id bigint not null,
+    constraint audit_trims_pk primary key (last_change_id)
+);
+
+comment on table acs_private.audit_trims is 'The highest change_id that each trim removed.';
+
+create type acs.audit_entry as (
+    change_id bigint, changed_at timestamptz, transaction_id bigint, subject text, action text,
+    party_id bigint, group_id bigint, project_id bigint, object_id bigint,
+    old_values jsonb, new_values jsonb, actor_id bigint, database_role text, login_role text,
+    actor_name text, description text, cursor text
+);
+
+comment on type acs.audit_entry is
+'A row of acs.audit_log, with the actor''s present name and the change in words.';
+
+create type acs_private.feed_mark as (
+    change_id bigint, transaction_id bigint, era bigint, horizon bigint, open_ids bigint[]
+);
+
+comment on type acs_private.feed_mark is
+'Stands for the entries up to change_id, but for those of this era''s transactions in open_ids or at
+or above horizon. transaction_id is that of the entry change_id.';
+
+-- sql/tables/85_imports.sql
+
+create table acs.import_sources (
+    source_id integer generated always as identity,
+    source_name text not null,
+    constraint import_sources_pk primary key (source_id),
+    constraint import_sources_source_name_un unique (source_name),
+    constraint import_sources_source_name_ck check (
+        acs_private.check_name(source_name, 'source name'))
+);
+
+comment on table acs.import_sources is
+'Where imports have come from. Update source_name when a file moves. Delete a row, and what that
+source made counts as made by hand.';
+
+-- No foreign key to what a record names, so that changes by hand pay nothing for it. Ids are never
+-- reused, and the source's next import sweeps the records of deleted rows.
+create table acs.import_records (
+    kind text collate "C" not null,
+    object_id bigint not null,
+    tag text collate "C" not null,
+    source_id integer not null,
+    constraint import_records_pk primary key (kind, object_id, tag, source_id),
+    constraint import_records_source_fk foreign key (source_id)
+        references acs.import_sources on delete cascade
+);
+
+comment on table acs.import_records is
+'What each source made, and so may prune. Kept by the importer.';
+comment on column acs.import_records.tag is 'Completes object_id where that alone names no row.';
+
+-- sql/functions/acs/administration.sql
+
+create or replace function acs.set_administrators(group_id bigint)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_old constant bigint := (select a.group_id from acs_private.administrators a for update);
+begin
+    perform acs_private.require('group', group_id);
+    insert into acs_private.administrators (group_id) values (group_id)
+    on conflict on constraint administrators_pk do update set group_id = excluded.group_id;
+    if v_old is distinct from group_id then
+        perform acs_private.audit('administrators',
+                                  case when v_old is not null
+                                      then jsonb_build_object('group_id', v_old) end,
+                                  jsonb_build_object('group_id', group_id));
+    end if;
+end;
+$$;
+
+comment on function acs.set_administrators is
+'Makes the members of this group the site''s administrators, in place of any other group''s.';
+
+create or replace function acs.administrators()
+returns bigint
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return (select a.group_id from acs_private.administrators a);
+end;
+$$;
+
+comment on function acs.administrators is 'The id of the administrators'' group; null for none.';
+
+create or replace function acs.administrator_p(user_id bigint)
+returns boolean
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return acs_user.active_p(user_id) and acs_group.member_p(acs.administrators(), user_id);
+end;
+$$;
+
+comment on function acs.administrator_p is
+'Whether the user is active and a member of the administrators'' group. That gives no right on any
+item, project or protected row.';
+
+create or replace function acs_group.can_manage_p(
+    group_id bigint, user_id bigint, member_id bigint default null
+)
+returns boolean
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    if acs.administrator_p(user_id) then
+        return exists (select from acs.groups g where g.group_id = group_id);
+    end if;
+    -- If moderators could change one another, two of them could prolong each other for ever.
+    return exists (select from acs_private.moderated_groups m
+                   where m.user_id = user_id and m.group_id = group_id)
+       and (member_id is null
+            or exists (select from acs.persons p where p.person_id = member_id)
+               and not exists (select from acs.membership_rels r
+                               where r.group_id = group_id and r.member_id = member_id
+                                 and r.rights = 2)
+               -- Under a constraint, a seat among the administrators depends on other groups.
+               and not exists (select from acs.group_member_map m
+                               join acs_private.group_closure c on c.ancestor_id = m.group_id
+                               join acs.group_constraints k on k.group_id = c.descendant_id
+                               where m.group_id = acs.administrators()
+                                 and m.member_id = member_id));
+end;
+$$;
+
+comment on function acs_group.can_manage_p is
+'Whether the user is an administrator, or an active moderator of this very group. With member_id:
+whether the user may manage that party''s membership. A moderator may not if the party is a group, has
+moderator''s rights there in any state or period, or is an administrator subject to a constraint.';
+
+create or replace function acs_group.moderated_by(
+    user_id bigint, page_size integer default null, after text default null
+)
+returns table (group_id bigint, group_name text, group_key text, cursor text)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint := acs_private.cursor_id(after);
+begin
+    return query
+    select g.group_id, g.group_name, g.group_key, g.group_id::text
+    from (select distinct m.group_id from acs_private.moderated_groups m
+          where m.user_id = user_id offset 0) m,
+         lateral (select * from acs.groups g where g.group_id = m.group_id offset 0) g
+    where m.group_id > v_after
+    order by g.group_id limit v_limit;
+end;
+$$;
+
+comment on function acs_group.moderated_by is
+'The groups that an active user moderates now, in id order. The administrators'' group and those
+inside it are left out: only administrators manage them.';
+
+-- sql/functions/acs/audit_feed.sql
+
+-- Entries are read in change_id order, in which a change follows all that it could see. An id alone
+-- would be no cursor, since a lower one can commit later. So a cursor is a list of marks, highest
+-- first, each an id and the transactions that were open when it was read, and it stands for every
+-- entry that any of its marks stands for. It has several only amid a late transaction's entries.
+
+create or replace function acs_private.present_mark()
+returns acs_private.feed_mark
+language plpgsql stable
+as $$
+declare
+    v_snapshot constant pg_snapshot := pg_current_snapshot();
+    v_oldest constant bigint := pg_snapshot_xmin(v_snapshot)::text;
+    v_horizon bigint := pg_snapshot_xmax(v_snapshot)::text;
+    -- A snapshot leaves out its own transaction, which can still roll back.
+    v_open constant bigint[] := array(
+        select pg_snapshot_xip(v_snapshot)::text::bigint
+        union select pg_current_xact_id_if_assigned()::text::bigint);
+begin
+    -- A replica's snapshot lists no open transactions; only those below the oldest are known to be over.
+    if array_position(v_open, v_oldest) is null then
+        v_horizon := v_oldest;
+    end if;
+    return (0::bigint, 0::bigint, acs_private.audit_era(), v_horizon,
+            array(select o.id from unnest(v_open) o (id) where o.id < v_horizon order by o.id));
+end;
+$$;
+
+create or replace function acs_private.ended_p(
+    mark acs_private.feed_mark, era bigint, transaction_id bigint
+)
+returns boolean
+language sql immutable
+return era <> (mark).era
+       or transaction_id < (mark).horizon and transaction_id <> all ((mark).open_ids);
+
+comment on function acs_private.ended_p is 'Whether the transaction was over when the mark was made.';
+
+create or replace function acs_private.mark_text(mark acs_private.feed_mark)
+returns text
+language sql stable
+return concat_ws('.', (mark).change_id, (mark).transaction_id, (mark).era, (mark).horizon,
+                 nullif(array_to_string((mark).open_ids, '.'), ''));
+
+create or replace function acs_private.cursor_marks(after text)
+returns acs_private.feed_mark[]
+language plpgsql stable
+as $$
+declare
+    v_marks acs_private.feed_mark[];
+begin
+    if '_' || after !~ '^(_([0-9]{1,18}\.){2}-?[0-9]{1,19}(\.[0-9]{1,18})+)+$' then
+        perform acs_private.bad_cursor(after);
+    end if;
+    begin
+        v_marks := array(
+            select (n[1], n[2], n[3], n[4], n[5:])::acs_private.feed_mark
+            from string_to_table(after, '_') t (mark),
+                 cast(string_to_array(t.mark, '.') as bigint[]) n
+            order by n[1] desc);
+    exception when numeric_value_out_of_range then
+        perform acs_private.bad_cursor(after);
+    end;
+
+    if v_marks[1].change_id < (select max(t.last_change_id) from acs_private.audit_trims t) then
+        perform acs_private.fail('55000', 'entries after this cursor have been trimmed',
+                                 'Load the present state, and go on from acs.audit_cursor().');
+    elsif exists (select from acs_private.audit_entries e
+                  where e.change_id = v_marks[1].change_id
+                    and e.transaction_id <> v_marks[1].transaction_id)
+          or not pg_is_in_recovery() and v_marks[1].change_id > coalesce(
+              pg_sequence_last_value('acs_private.audit_entries_change_id_seq'), 0) then
+        perform acs_private.fail('55000', 'this cursor is of a history that the database lacks',
+            'After a restore to an earlier time, load the present state, and go on from '
+            'acs.audit_cursor().');
+    end if;
+    return v_marks;
+end;
+$$;
+
+create or replace function acs_private.late_change_ids(marks acs_private.feed_mark[], most integer)
+returns bigint[]
+language plpgsql stable
+as $$
+declare
+    v_top constant acs_private.feed_mark := marks[1];
+begin
+    return array(
+        with recursive later (id) as (
+            select v_top.horizon - 1
+            union all
+            select (select min(e.transaction_id) from acs_private.audit_entries e
+                    where e.era = v_top.era and e.transaction_id > l.id)
+            from later l where l.id is not null
+        )
+        select e.change_id
+        from (select unnest(v_top.open_ids)
+              union select l.id from later l where l.id >= v_top.horizon) t (id),
+             lateral (select coalesce(max(m.change_id), 0) from unnest(marks) m
+                      where acs_private.ended_p(m, v_top.era, t.id)) r (read_through),
+             -- With "=", the planner would walk the primary key to find a large transaction.
+             lateral (select e.change_id from acs_private.audit_entries e
+                      where e.era = v_top.era and e.transaction_id between t.id and t.id
+                        and e.change_id > r.read_through and e.change_id <= v_top.change_id
+                      order by e.transaction_id, e.change_id limit most) e
+        order by e.change_id limit most);
+end;
+$$;
+
+comment on function acs_private.late_change_ids is
+'The first entries that lie below the highest mark and yet have not been read.';
+
+create or replace function acs.audit_feed(page_size integer default null, after text default null)
+returns setof acs.audit_entry
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
+as $$
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_marks constant acs_private.feed_mark[] := acs_private.cursor_marks(after);
+    v_late constant bigint[] := acs_private.late_change_ids(v_marks, v_limit);
+    v_mark acs_private.feed_mark := acs_private.present_mark();
+    v_entry acs_private.audit_entries;
+begin
+    for v_entry in
+        (select * from acs_private.audit_entries e where e.change_id = any (v_late))
+        union all
+        (select * from acs_private.audit_entries e
+         where e.change_id > coalesce(v_marks[1].change_id, 0) order by e.change_id limit v_limit)
+        order by change_id limit v_limit
+    loop
+        exit when not acs_private.ended_p(v_mark, v_entry.era, v_entry.transaction_id);
+        v_mark.change_id := v_entry.change_id;
+        v_mark.transaction_id := v_entry.transaction_id;
+        -- An old mark stays while it stands for an entry that the new one does not.
+        return next acs_private.audit_entry(v_entry, concat_ws('_',
+            (select string_agg(acs_private.mark_text(m), '_') from unnest(v_marks) m
+             where m.change_id > v_mark.change_id
+                or m.era = v_mark.era and (
+                    m.horizon > v_mark.horizon
+                    or exists (select from unnest(v_mark.open_ids) o (id)
+                               where acs_private.ended_p(m, m.era, o.id)))),
+            acs_private.mark_text(v_mark)));
+    end loop;
+end;
+$$;
+
+comment on function acs.audit_feed is
+'The committed changes that the cursor has not yet passed, each once, in whatever order their
+transactions commit. Without a cursor it starts at the oldest entry. No rows: keep the cursor.';
+
+create or replace function acs.audit_cursor()
+returns text
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_mark acs_private.feed_mark := acs_private.present_mark();
+    v_last record;
+begin
+    select e.change_id, e.transaction_id into v_last from acs_private.audit_entries e
+    where acs_private.ended_p(v_mark, e.era, e.transaction_id)
+    order by e.change_id desc limit 1;
+    v_mark.change_id := greatest(v_last.change_id, 0,
+                                 (select max(t.last_change_id) from acs_private.audit_trims t));
+    v_mark.transaction_id := coalesce(v_last.transaction_id, 0);
+    return acs_private.mark_text(v_mark);
+end;
+$$;
+
+comment on function acs.audit_cursor is
+'The cursor from which acs.audit_feed gives the changes that this snapshot does not see. On a replica
+it may repeat some that it does.';
+
+-- sql/functions/acs/audit_history.sql
+
+create or replace function acs.audit_history(
+    party_id bigint default null,
+    group_id bigint default null,
+    project_id bigint default null,
+    actor_id bigint default null,
+    subject text default null,
+    since timestamptz default null,
+    until timestamptz default null,
+    page_size integer default null,
+    after text default null
+)
+returns setof acs.audit_entry
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_before constant bigint := case when after is not null then acs_private.cursor_id(after) end;
+    v_scan constant text := $sql$
+        (select e as entry, e.change_id from acs_private.audit_entries e
+         where %s
+           and ($3 is null or e.project_id between $3 and $3) and ($4 is null or e.actor_id = $4)
+           and ($5 is null or e.subject = $5)
+           and ($6 is null or e.changed_at >= $6) and ($7 is null or e.changed_at < $7)
+           and ($8 is null or e.change_id < $8)
+         order by %s e.change_id desc limit $9)$sql$;
+begin
+    -- Planned for the filters given. A party can be at either end: one ordered scan for each. With
+    -- "=" for BETWEEN, the planner would walk the whole log back to a large group's old entries.
+    return query execute format(
+        'select a.*
+         from (select * from (%s) s order by s.change_id desc limit $9) s,
+              acs_private.audit_entry(s.entry, s.change_id::text) a
+         order by s.change_id desc',
+        case when party_id is not null or group_id is not null then
+                 format(v_scan, 'e.party_id between $1 and $1 and ($2 is null or e.group_id = $2)',
+                        'e.party_id desc,')
+                 || ' union all ' ||
+                 format(v_scan, 'e.group_id between $1 and $1 and ($2 is null or e.party_id = $2)',
+                        'e.group_id desc,')
+             when project_id is not null then
+                 format(v_scan, 'true', 'e.project_id desc,')
+             else format(v_scan, 'true', '') end)
+    using coalesce(party_id, group_id), case when party_id <> group_id then group_id end,
+          project_id, actor_id, subject, since, until, v_before, v_limit;
+end;
+$$;
+
+comment on function acs.audit_history is
+'The logged changes that pass every filter given, newest first. party_id and group_id each match
+either end of a relation; the time is in [since, until). A deleted party or project keeps its history.';
+
+create or replace function acs.trim_audit_log(older_than interval)
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp set timezone = 'UTC'
+as $$
+declare
+    v_before constant timestamptz := statement_timestamp() - older_than;
+    v_count bigint;
+    v_last bigint;
+begin
+    perform acs_private.require_value('age', older_than);
+    if older_than < '0' then
+        perform acs_private.fail('22023', format('the age %s is negative', older_than),
+                                 'Give how long to keep entries, such as ''2 years''.');
+    end if;
+    -- Only from the start, so that one id tells the feed what is gone.
+    with removed as (
+        delete from acs_private.audit_entries e
+        where e.change_id < coalesce((select min(k.change_id) from acs_private.audit_entries k
+                                      where k.changed_at >= v_before), 9223372036854775807)
+        returning e.change_id
+    )
+    select count(*), max(r.change_id) into v_count, v_last from removed r;
+    if v_count > 0 then
+        insert into acs_private.audit_trims values (v_last);
+        perform acs_private.audit(
+            'log', jsonb_build_object('entries', v_count, 'before', v_before), null);
+    end if;
+    return v_count;
+end;
+$$;
+
+comment on function acs.trim_audit_log is
+'Deletes the entries before the first that is younger than this, logs that it did, and returns their
+number. For the owner.';
 
 -- sql/functions/acs/check_indexes.sql
 
@@ -1552,6 +2120,7 @@ begin
     if v_mended > 0 then
         -- A writer whose snapshot still shows the damage fails with 40001.
         update acs_private.guards g set version = g.version + 1;
+        perform acs_private.audit('indexes', '{}', jsonb_build_object('rows_mended', v_mended));
     end if;
     return v_mended;
 end;
@@ -1673,7 +2242,7 @@ set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
 begin
-    return (select coalesce(max(i.rights), 0) from acs.current_items i where i.item_id = item_id);
+    return acs_item.rights(item_id, acs_private.named_user_id());
 end;
 $$;
 
@@ -1874,23 +2443,22 @@ set search_path = pg_catalog, pg_temp
 as $$
 begin
     perform acs_private.strip('public');
-    perform acs_private.equip(r.rolname, substr(t.typname, length('level_') + 1))
-    from pg_type t, aclexplode(t.typacl) a, pg_roles r
-    where t.typnamespace = 'acs_private'::regnamespace and starts_with(t.typname, 'level_')
-      and r.oid = a.grantee and a.grantee <> t.typowner;
+    perform acs_private.equip(e.role_name, e.level) from acs_private.equipped_roles e;
 end;
 $$;
 
 comment on function acs_private.apply_privileges is
 'The last step of every migration: nothing for PUBLIC, and new objects for the equipped roles.';
 
-create or replace function acs.revoke_access(role_name text)
+create or replace function acs_private.set_access(role_name text, level text)
 returns void
 language plpgsql volatile
-set search_path = pg_catalog, pg_temp
 as $$
+#variable_conflict use_variable
 declare
-    v_role oid := (select r.oid from pg_roles r where r.rolname = role_name);
+    v_role constant oid := (select r.oid from pg_roles r where r.rolname = role_name);
+    v_old constant text := (select max(e.level) from acs_private.equipped_roles e
+                            where e.role_name = role_name);
 begin
     if v_role is null then
         perform acs_private.not_found('database role', quote_ident(role_name));
@@ -1899,6 +2467,29 @@ begin
                                  'The owner has every privilege; name the application''s role.');
     end if;
     perform acs_private.strip(role_name);
+    if level is not null then
+        -- A restore without privileges leaves every function to PUBLIC, and so to whoever may use
+        -- its schema.
+        if exists (select from acs_private.open_to_public) then
+            perform acs_private.strip('public');
+        end if;
+        perform acs_private.equip(role_name, level);
+    end if;
+    if level is distinct from v_old then
+        perform acs_private.audit('database access',
+            case when v_old is not null then jsonb_build_object('role', role_name, 'level', v_old) end,
+            case when level is not null then jsonb_build_object('role', role_name, 'level', level) end);
+    end if;
+end;
+$$;
+
+create or replace function acs.revoke_access(role_name text)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.set_access(role_name, null);
 end;
 $$;
 
@@ -1913,8 +2504,7 @@ as $$
 begin
     perform acs_private.require_value('level', level),
             acs_private.check_choice(level, 'level', 'policy', 'read', 'write');
-    perform acs.revoke_access(role_name);
-    perform acs_private.equip(role_name, level);
+    perform acs_private.set_access(role_name, level);
 end;
 $$;
 
@@ -1937,6 +2527,170 @@ $$;
 comment on function acs.new_id is
 'Draws an id to pass to any "new" function. The same call made twice with that id creates one row
 and returns the id both times, so a form can be submitted twice.';
+
+-- sql/functions/acs/nonces.sql
+
+create or replace function acs.spend_nonce(nonce uuid, keep_for interval default '1 day')
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.require_value('nonce', nonce);
+    -- More are removed than added, so the table needs no scheduled job.
+    delete from acs_private.nonces n
+    where n.nonce = any (array(select o.nonce from acs_private.nonces o
+                               where o.keep_until < statement_timestamp()
+                               order by o.keep_until limit 10 for update skip locked));
+    insert into acs_private.nonces (nonce, keep_until)
+    values (nonce, statement_timestamp() + coalesce(keep_for, '1 day'))
+    on conflict on constraint nonces_pk do nothing;
+    return found;
+end;
+$$;
+
+comment on function acs.spend_nonce is
+'True the first time that it is given this value, and then false for at least keep_for. Call it in
+the transaction of a change, so that a form submitted twice acts once.';
+
+create or replace function acs.nonce_spent_p(nonce uuid)
+returns boolean
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return exists (select from acs_private.nonces n where n.nonce = nonce);
+end;
+$$;
+
+comment on function acs.nonce_spent_p is 'Whether acs.spend_nonce still remembers this value.';
+
+-- sql/functions/acs/overview.sql
+
+create or replace function acs.object_names(object_ids bigint[])
+returns table (object_id bigint, kind text, name text)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    return query
+    select i.id, o.kind, o.name
+    from (select distinct unnest(object_ids)) i (id),
+         lateral (select case when n.group_p then 'group'
+                              when (select true from acs.users u where u.user_id = i.id) then 'user'
+                              else 'person' end, n.name
+                  from acs_private.party_names n where n.party_id = i.id
+                  union all
+                  select 'project', coalesce(p.project_name, p.project_key)
+                  from acs.projects p where p.project_id = i.id
+                  union all
+                  select 'item', '#' || t.item_id from acs.items t where t.item_id = i.id
+                  union all
+                  select 'role', r.role_name from acs.roles r where r.role_id = i.id
+                  union all
+                  select 'status', s.status_name from acs.statuses s where s.status_id = i.id
+                  limit 1) o (kind, name)
+    order by i.id;
+end;
+$$;
+
+comment on function acs.object_names is
+'What each of these ids stands for, in id order; no row for any other. kind is user, person, group,
+project, item, role or status. An item is named by its number, never by its text.';
+
+create or replace function acs.headcount(object_id bigint, min_level integer default 1)
+returns bigint
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    case (select o.kind from acs.object_names(array[object_id]) o)
+    when 'group' then
+        return (select count(*) from acs_private.active_users u
+                where u.user_id in (select m.member_id from acs.group_approved_member_map m
+                                    where m.group_id = object_id and m.rights >= min_level));
+    when 'project' then
+        return (select count(*) from acs.authorized_projects a
+                where a.project_id = object_id and a.access_level >= min_level);
+    when 'item' then
+        return (select count(*) from acs.item_users i
+                where i.item_id = object_id and i.rights >= min_level);
+    else
+        return 0;
+    end case;
+end;
+$$;
+
+comment on function acs.headcount is
+'How many active users are in this group, have this project or may see this item now, with rights or
+an access level of at least min_level. 0 for any other id. Its time grows with the answer.';
+
+create or replace function acs.ending_soon(
+    manager_id bigint,
+    within interval default '30 days',
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    kind text, party_id bigint, object_id bigint, valid_until timestamptz, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint[] := acs_private.cursor_ids(after, 3);
+    -- Seconds and microseconds apart: one double cannot hold every time exactly.
+    v_from constant timestamptz :=
+        to_timestamp(v_after[1] / 1000000) + v_after[1] % 1000000 * interval '1 microsecond';
+    v_now constant timestamptz := statement_timestamp();
+    v_until constant timestamptz := v_now + within;
+    v_all_p constant boolean := acs.administrator_p(manager_id);
+    v_groups constant bigint[] :=
+        array(select m.group_id from acs_private.moderated_groups m where m.user_id = manager_id);
+begin
+    return query
+    select e.kind, e.party_id, e.object_id, e.valid_until,
+           concat_ws('/', (extract(epoch from e.valid_until) * 1000000)::bigint,
+                     e.object_id, e.party_id)
+    from ((select distinct r.valid_until, r.group_id, r.member_id, 'membership'
+           from acs.membership_rels r
+           where (r.valid_until, r.group_id, r.member_id) > (v_from, v_after[2], v_after[3])
+             and r.valid_until > v_now and r.valid_until <= v_until
+             and r.member_state = 'approved' and (v_all_p or r.group_id = any (v_groups))
+           order by 1, 2, 3 limit v_limit)
+          union all
+          (select s.valid_until, s.project_id, s.party_id, 'share'
+           from acs.project_shares s
+           where (s.valid_until, s.project_id, s.party_id) > (v_from, v_after[2], v_after[3])
+             and s.valid_until > v_now and s.valid_until <= v_until
+             and (v_all_p or s.party_id = any (v_groups))
+           order by 1, 2, 3 limit v_limit)
+          union all
+          (select a.valid_until, a.role_id, a.user_id, 'role'
+           from acs.user_roles a
+           where (a.valid_until, a.role_id, a.user_id) > (v_from, v_after[2], v_after[3])
+             and a.valid_until > v_now and a.valid_until <= v_until and v_all_p
+             and not exists (select from acs.user_roles n
+                             where (n.user_id, n.role_id, n.valid_from)
+                                 = (a.user_id, a.role_id, a.valid_until) offset 0)
+           order by 1, 2, 3 limit v_limit)
+         ) e (valid_until, object_id, party_id, kind)
+    order by e.valid_until, e.object_id, e.party_id limit v_limit;
+end;
+$$;
+
+comment on function acs.ending_soon is
+'The approved memberships, shares and roles whose period ends within that time, soonest first. An
+administrator gets all; a moderator the memberships in, and shares with, their groups. kind is
+membership, share or role, and object_id the group, project or role.';
 
 -- sql/functions/acs/party_name.sql
 
@@ -2026,9 +2780,13 @@ begin
             'An id needs an integer column. A key_column may also be text, varchar or uuid.');
     end if;
 
-    if holds in ('project', 'key') then
-        perform acs_project.level(coalesce(at_least::text, 'null'));
-    elsif holds <> 'owner' and (at_least in (1, 2)) is not true then
+    if holds <> 'owner' and at_least is null then
+        perform acs_private.fail(
+            '22004', format('no level or rights are given for column %I of %s', column_name, target),
+            'Give a project''s level (10 to 50), or the rights in a group or on an item (1 or 2).');
+    elsif holds in ('project', 'key') then
+        perform acs_project.level(at_least::text);
+    elsif holds <> 'owner' and at_least not in (1, 2) then
         perform acs_private.fail('22023', format('%L is not a valid value for rights', at_least),
                                  'Use 1 for a contributor or 2 for a moderator.');
     end if;
@@ -2069,8 +2827,9 @@ $$;
 
 comment on function acs.policy_condition is
 'The SQL that acs.protect writes for one column, to use in a policy of your own. holds is group,
-project, owner, item or key; at_least is the level or the rights. With row_name (new or old) it has
-no sub-select, as a trigger''s WHEN requires, and is evaluated for each row.';
+project, owner, item or key; at_least is the level or the rights, and only an owner needs none. With
+row_name (new or old) it has no sub-select, as a trigger''s WHEN requires, and is evaluated for each
+row.';
 
 -- sql/functions/acs/protect.sql
 
@@ -2108,11 +2867,22 @@ declare
     v_opened oid[];
     v_warnings text[] := '{}';
     v_warning text;
+    v_unused constant text := case
+        when coalesce(project_column, key_column) is null
+             and (read_level <> 10 or write_level is not null)
+            then 'read_level and write_level need a project_column or a key_column'
+        when coalesce(group_column, item_column) is null
+             and (read_rights <> 1 or write_rights is not null)
+            then 'read_rights and write_rights need a group_column or an item_column'
+        when key_column is null and kind <> 'project' then 'kind needs a key_column'
+    end;
+    v_timing text;
 begin
-    if (select c.relispartition from pg_class c where c.oid = target) then
+    -- Ignoring it would leave the table more open than the caller believes.
+    if v_unused is not null then
         raise invalid_parameter_value using
-            message = format('%s is a partition', target),
-            hint = format('Protect %s, which covers its partitions.', pg_partition_root(target));
+            message = v_unused,
+            hint = 'Levels are for projects, and rights for groups and items.';
     end if;
     if write_level < read_level or write_rights < read_rights then
         raise invalid_parameter_value using
@@ -2183,7 +2953,7 @@ begin
     v_opened := array(
         select p.polrelid from pg_policy p where p.polpermissive and p.polrelid = any (v_tables)
         group by p.polrelid having not bool_or(p.polname = 'partygraph_base'));
-    perform acs.unprotect(target);
+    perform acs.unprotect(target);  -- Also refuses a partition.
 
     foreach v_table in array v_tables loop
         continue when (select c.relkind from pg_class c where c.oid = v_table) = 'f';
@@ -2198,26 +2968,33 @@ begin
         if v_table = any (v_opened) then
             v_warnings := v_warnings || format(
                 '%s has permissive policies of its own: a row must pass one of them as well', v_table);
-        else
-            -- A partition queried by name must not be more open than it is through its parent.
-            execute format('create policy partygraph_base on %s using (%s)', v_table,
-                           (not target = any (v_opened))::text);
+        elsif target <> all (v_opened) then  -- Or a partition would be more open than its parent.
+            -- The planner drops what follows "true". It is there so that a DROP … CASCADE that takes
+            -- the other policies takes this one too, and leaves the table closed.
+            execute format('create policy partygraph_base on %s using (true or %s)', v_table,
+                           array_to_string(v_read, ' or '));
         end if;
 
         -- A policy cannot see the row as it was. Partitions get these from their parent.
         continue when (select c.relispartition from pg_class c where c.oid = v_table);
-        for v_number in 1 .. cardinality(v_places) loop
-            execute format(
-                'create trigger partygraph_move_%1$s before update of %2$I on %3$s for each row
-                 when (new.%2$I is not null and new.%2$I is distinct from old.%2$I
-                       and row_security_active(old.tableoid) and (%4$s) is not true)
-                 execute function acs.on_forbidden_move(%2$L)',
-                v_number, v_places[v_number], v_table, v_moves[v_number]);
+        -- AFTER sees what the table's own triggers made of the row, but does not fire for a row that
+        -- changes partition. There BEFORE stands in, under a name that sorts after the others.
+        foreach v_timing in array array['after', 'before'] loop
+            continue when v_timing = 'before' and pg_partition_root(v_table) is null;
+            for v_number in 1 .. cardinality(v_places) loop
+                execute format(
+                    'create trigger zz_partygraph_%5$s_move_%1$s %5$s update on %3$s for each row
+                     when (new.%2$I is not null
+                           and new.%2$I::text collate "C" is distinct from old.%2$I::text
+                           and row_security_active(%3$L::regclass) and (%4$s) is not true)
+                     execute function acs.on_forbidden_move(%2$L)',
+                    v_number, v_places[v_number], v_table, v_moves[v_number], v_timing);
+            end loop;
         end loop;
     end loop;
 
     v_warnings := v_warnings || array(
-        select format('%s is a way round the policies: %s', g.table_name, g.problem)
+        select format('%s is not fully protected: %s', g.table_name, g.problem)
         from acs.protection_gaps g
         where g.table_name = any (v_tables)
            or g.table_name in (select i.inhparent from pg_inherits i
@@ -2247,6 +3024,12 @@ declare
     v_name name;
     v_found boolean := false;
 begin
+    if (select c.relispartition from pg_class c where c.oid = target) then
+        raise invalid_parameter_value using
+            message = format('%s is a partition', target),
+            hint = format('Name %s, which covers its partitions.', pg_partition_root(target));
+    end if;
+
     foreach v_table in array acs.table_family(target) loop
         for v_name in
             select t.tgname from pg_trigger t
@@ -2279,6 +3062,143 @@ comment on function acs.unprotect is
 'Removes what acs.protect added, and says whether there was any. Row security stays on, and forced,
 where a table has other policies.';
 
+-- sql/functions/acs/publication.sql
+
+-- Logical replication fires no triggers on the subscriber, so the derived tables travel with the
+-- rest, in the same transactions.
+
+create or replace function acs_private.published_tables()
+returns setof regclass
+language plpgsql stable
+as $$
+begin
+    -- A private table stays at home unless it is named here.
+    return query
+    select c.oid::regclass from pg_class c
+    where c.relkind = 'r'
+      and (c.relnamespace = 'acs'::regnamespace
+           and c.relname not in ('user_visits', 'import_sources', 'import_records')
+           or c.relnamespace = 'acs_private'::regnamespace
+           and c.relname in ('active_periods', 'group_closure', 'guards', 'jwt_trust',
+                             'project_access', 'rule_memberships'))
+    order by c.oid;
+end;
+$$;
+
+create or replace function acs.create_publication(
+    publication_name text default 'partygraph', items_p boolean default true
+)
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_tables text;
+begin
+    perform acs_private.require_value('publication_name', publication_name),
+            acs_private.require_value('items_p', items_p::text);
+    if octet_length(publication_name) not between 1 and 63 then
+        perform acs_private.fail('22023', format('%L cannot name a publication', publication_name),
+                                 'Use 1 to 63 bytes.');
+    end if;
+    v_tables := (select string_agg(t.name::text, ', ') from acs_private.published_tables() t (name)
+                 where items_p or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
+
+    if not exists (select from pg_publication p where p.pubname = publication_name) then
+        execute format('create publication %I for table %s', publication_name, v_tables);
+    elsif (select bool_and(t.schemaname in ('acs', 'acs_private')) from pg_publication_tables t
+           where t.pubname = publication_name) is not false then
+        execute format('alter publication %I set table %s', publication_name, v_tables);
+    else
+        perform acs_private.fail('23505',
+            format('publication %I exists, and holds tables that are not ours', publication_name),
+            'Choose another name. One subscription can take several publications.');
+    end if;
+end;
+$$;
+
+comment on function acs.create_publication is
+'Publishes for logical replication the tables that checks and row security read: no password hash,
+token or audit entry. With items_p false, no items. Repeating it brings the list up to date.';
+
+create or replace function acs_private.on_subscriber_write()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    raise object_not_in_prerequisite_state using
+        message = format('%I.%I is a copy, kept by logical replication',
+                         tg_table_schema, tg_table_name),
+        hint = 'Make the change in the publishing database.';
+end;
+$$;
+
+create or replace function acs_private.subscriber_p()
+returns boolean
+language plpgsql stable
+as $$
+begin
+    return exists (select from pg_trigger t
+                   where t.tgrelid = 'acs.users'::regclass and t.tgname = '_subscriber')
+        or exists (select from pg_subscription_rel r where r.srrelid = 'acs.users'::regclass);
+end;
+$$;
+
+create or replace function acs.become_subscriber()
+returns void
+language plpgsql volatile
+set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_seeded constant regclass[] :=
+        '{acs.group_types, acs.rel_types, acs.settings, acs_private.guards}';
+    v_tables constant regclass[] := array(
+        select t.name from acs_private.published_tables() t (name)
+        where not exists (select from pg_trigger g
+                          where g.tgrelid = t.name and g.tgname = '_subscriber'));
+    v_table regclass;
+    v_used_p boolean;
+begin
+    if current_setting('transaction_isolation') not in ('read committed', 'read uncommitted') then
+        perform acs_private.fail('55000', 'an older snapshot cannot show that the tables are empty',
+                                 'Run acs.become_subscriber at READ COMMITTED.');
+    end if;
+    foreach v_table in array v_tables loop
+        execute format('lock table %s', v_table);
+        execute format('select exists (table %s)', v_table) into v_used_p;
+        if v_table = any (v_seeded) then
+            v_used_p := exists (
+                select from acs_private.audit_entries e
+                where e.subject = (array['group type', 'relation type', 'settings'])
+                                  [array_position(v_seeded, v_table)]);
+        end if;
+        if v_used_p or exists (select from pg_publication_rel r where r.prrelid = v_table) then
+            perform acs_private.fail('55000',
+                format('%s is in use here: it has data of its own, or is published', v_table),
+                'A subscriber starts from a fresh installation.');
+        end if;
+    end loop;
+
+    foreach v_table in array v_tables loop
+        -- The rows that an installation starts with would collide with the publisher's.
+        if v_table = any (v_seeded) then
+            execute format('alter table %1$s disable trigger user; delete from %1$s where true;
+                            alter table %1$s enable trigger user', v_table);
+        end if;
+    end loop;
+    foreach v_table in array v_tables loop
+        execute format('create trigger _subscriber before insert or update or delete on %s
+                        for each statement execute function acs_private.on_subscriber_write()',
+                       v_table);
+    end loop;
+end;
+$$;
+
+comment on function acs.become_subscriber is
+'Readies a fresh installation for CREATE SUBSCRIPTION to acs.create_publication''s tables: empties
+them, and refuses local changes to them from then on. Safe to repeat.';
+
 -- sql/functions/acs/search.sql
 
 create or replace function acs_private.prefix_end(prefix text)
@@ -2299,6 +3219,7 @@ returns table (party_id bigint, name text, email text, object_type text, kind te
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+set enable_sort = off
 as $$
 #variable_conflict use_variable
 declare
@@ -2319,12 +3240,15 @@ begin
                 when (select true from acs.users u where u.user_id = t.party_id) then 'user'
                 else 'person' end,
            t.party_id || '/' || t.term
-    from (select distinct t.term, t.party_id
-          from acs_private.search_terms t
-          where (t.term, t.party_id) > (v_after_term, v_after_id) and t.term <= v_last
-            and t.group_p = coalesce(group_p, t.group_p)
-            -- A party that matches in several ways is listed at the first.
-            and t.term = (select min(o.term)
+    from (select t.term, t.party_id
+          from (select distinct t.term, t.party_id
+                from acs_private.search_terms t
+                where (t.term, t.party_id) > (v_after_term, v_after_id) and t.term <= v_last
+                  and t.group_p = coalesce(group_p, t.group_p)
+                order by t.term, t.party_id offset 0) t
+          -- A party that matches in several ways is listed at the first. Asked after the merge:
+          -- the scan of addresses that start with their owners' names would never yield a row.
+          where t.term = (select min(o.term)
                           from (select * from acs_private.search_terms o
                                 where o.party_id = t.party_id offset 0) o
                           where starts_with(acs.fold(o.value) collate "C", v_prefix))
@@ -2404,6 +3328,221 @@ comment on function acs.system_id is
 'The actor to name when the application itself acts on an item. No party can have this id. It
 passes every check of an actor''s rights, and the history records it as no actor.';
 
+-- sql/functions/acs/user_access.sql
+
+-- What a cache needs. Called in one statement, the two functions share a snapshot, so no change can
+-- fall between a load and the cursor that goes with it.
+
+create or replace function acs.user_access(
+    user_id bigint,
+    out active_p boolean, out group_ids bigint[], out group_rights integer[],
+    out role_names text[], out project_ids bigint[], out access_levels integer[],
+    out valid_until timestamptz
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    active_p := acs_user.active_p(user_id);
+    role_names := acs_role.roles_of(user_id);
+
+    select coalesce(array_agg(g.group_id), '{}'), coalesce(array_agg(g.rights), '{}')
+    into group_ids, group_rights
+    from (select m.group_id, max(m.rights) as rights
+          from (select m.group_id, m.rights from acs.group_approved_member_map m
+                where m.member_id = user_id
+                union all
+                select m.group_id, 0 from acs.group_member_map m where m.member_id = user_id) m
+          group by m.group_id order by m.group_id) g;
+
+    select coalesce(array_agg(p.project_id), '{}'), coalesce(array_agg(p.access_level), '{}')
+    into project_ids, access_levels
+    from (select p.project_id, p.access_level from acs.authorized_projects p
+          where p.user_id = user_id order by p.project_id) p;
+
+    select min(b.moment) into valid_until
+    from (select lower(r.period), upper(r.period)
+          from acs.group_member_index i, unnest(i.in_force) r (period) where i.member_id = user_id
+          union all
+          select p.active_from, p.active_until from acs_private.active_periods p
+          where p.user_id = user_id
+          union all
+          select r.valid_from, r.valid_until from acs.user_roles r where r.user_id = user_id
+          union all
+          select a.valid_from, a.valid_until
+          from (select user_id
+                union all
+                select m.group_id from acs_private.direct_memberships m
+                where m.member_id = user_id) h (holder_id),
+               lateral (select a.valid_from, a.valid_until from acs_private.project_access a
+                        where a.holder_id = h.holder_id
+                          and coalesce(a.valid_from, a.valid_until) is not null offset 0) a
+         ) p (starts, ends),
+         lateral (values (p.starts), (p.ends)) b (moment)
+    -- Later than this, some clients cannot read a time.
+    where b.moment > statement_timestamp() and b.moment < '9999-01-01 00:00+00';
+end;
+$$;
+
+comment on function acs.user_access is
+'A user''s groups with their rights (0: on record, but not in force), roles, and projects with their
+levels. valid_until is the first moment at which the clock alone could change any of it.';
+
+create or replace function acs.access_changes(
+    after text default null,
+    out everyone_p boolean, out party_ids bigint[], out copy_p boolean, out cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_most constant integer := 5000;
+    v_of_one_party constant text[] := array[
+        'user', 'membership', 'rule membership', 'composition', 'share', 'role assignment',
+        'status assignment'];
+    -- What the deletion of one of these takes with it is logged by itself.
+    v_harmless constant text[] := '{party,person,group,project,rule}';
+    v_marks acs_private.feed_mark[];
+    v_late bigint[];
+begin
+    copy_p := pg_is_in_recovery() or acs_private.subscriber_p();
+    cursor := acs.audit_cursor();
+    everyone_p := true;
+    party_ids := '{}';
+    begin
+        v_marks := acs_private.cursor_marks(after);
+    exception when object_not_in_prerequisite_state then
+        return;  -- The log has been trimmed or restored.
+    end;
+    if v_marks[1].era is distinct from acs_private.audit_era() or acs_private.subscriber_p() then
+        return;
+    end if;
+
+    v_late := acs_private.late_change_ids(v_marks, v_most);
+    -- A subject that is in neither list concerns everyone, so a new one errs on the safe side.
+    select count(*) >= v_most or count(*) filter (
+               where e.subject <> all (v_of_one_party || v_harmless)) > 0,
+           coalesce(array_agg(distinct e.party_id) filter (
+               where e.subject = any (v_of_one_party)), '{}')
+    into everyone_p, party_ids
+    from (select e.subject, e.party_id from acs_private.audit_entries e
+          where e.change_id = any (v_late)
+          union all
+          (select e.subject, e.party_id from acs_private.audit_entries e
+           where e.change_id > v_marks[1].change_id order by e.change_id limit v_most)) e;
+end;
+$$;
+
+comment on function acs.access_changes is
+'Whose acs.user_access may have changed since the cursor: everyone''s, or that of these parties and of
+users with one of them in group_ids. copy_p: this is a replica or subscriber, which may lag.';
+
+-- sql/functions/acs/write_token.sql
+
+-- A token is "<cluster>.<database>.<position in the write-ahead log>.<clock in microseconds>". It
+-- holds the clock because a change may end a period "now", which a replica must also have reached.
+
+create or replace function acs_private.history_name()
+returns text
+language plpgsql stable
+as $$
+begin
+    return (select s.system_identifier || '.' || d.oid
+            from pg_control_system() s, pg_database d where d.datname = current_database());
+end;
+$$;
+
+comment on function acs_private.history_name is
+'The same on a database and its streaming replicas, and different anywhere else.';
+
+create or replace function acs.write_token()
+returns text
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_position numeric;
+begin
+    if pg_is_in_recovery() or acs_private.subscriber_p() then
+        perform acs_private.fail('55000', 'a write token cannot be taken on a replica',
+                                 'Take it from the database that was written to.');
+    elsif pg_current_xact_id_if_assigned() is not null then
+        perform acs_private.fail('55000', 'this transaction has changes that are not committed',
+                                 'Commit first: a token stands only for what is committed.');
+    end if;
+    -- Not the flushed position, which a commit with synchronous_commit off can lie beyond.
+    v_position := pg_current_wal_insert_lsn() - '0/0';
+    -- After a record that fills its page, this points past the next page's header (40 bytes in a
+    -- new segment, else 24), where a replica of an idle server would never arrive.
+    if v_position % pg_size_bytes(current_setting('wal_segment_size')) = 40 then
+        v_position := v_position - 40;
+    elsif v_position % current_setting('wal_block_size')::integer = 24 then
+        v_position := v_position - 24;
+    end if;
+    return concat_ws('.', acs_private.history_name(), v_position,
+                     (extract(epoch from clock_timestamp()) * 1000000)::bigint);
+end;
+$$;
+
+comment on function acs.write_token is
+'A token that stands for everything committed so far, for acs.wait_for_write. Take it on the
+primary, after the commit.';
+
+create or replace function acs.wait_for_write(token text, timeout interval default '1 second')
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_parts constant text[] :=
+        regexp_match(token, '^(-?[0-9]{1,19}\.[0-9]{1,10})\.([0-9]{1,20})\.([0-9]{1,18})$');
+    v_deadline constant timestamptz := clock_timestamp() + timeout;
+    v_pause double precision := 0.001;
+    v_bytes numeric;
+    v_seconds numeric;
+begin
+    perform acs_private.require_value('token', token),
+            acs_private.require_value('timeout', timeout::text);
+    if v_parts is null then
+        perform acs_private.fail('22023', format('%L is not a write token', left(token, 100)),
+                                 'Pass the result of acs.write_token() unchanged.');
+    elsif timeout < '0' then
+        perform acs_private.fail('22023', format('the timeout %s is negative', timeout),
+                                 'Pass 0 to ask without waiting.');
+    elsif v_parts[1] <> acs_private.history_name() then
+        perform acs_private.fail('22023', 'this write token is of another database',
+            'A token holds where it was taken and on streaming replicas, not on subscribers.');
+    elsif current_setting('transaction_isolation') not in ('read committed', 'read uncommitted') then
+        perform acs_private.fail('55000', 'this transaction''s snapshot is older than the wait',
+                                 'Wait at READ COMMITTED, and begin this transaction afterwards.');
+    end if;
+
+    loop
+        v_bytes := v_parts[2]::numeric - (case when pg_is_in_recovery()
+            then pg_last_wal_replay_lsn() else pg_current_wal_insert_lsn() end - '0/0');
+        v_seconds := v_parts[3]::numeric / 1000000 - extract(epoch from clock_timestamp());
+        exit when v_bytes <= 0 and v_seconds <= 0;
+        if clock_timestamp() >= v_deadline then
+            perform acs_private.fail('55G02',
+                case when v_bytes <= 0
+                    then format('this server''s clock is %s s behind the write', round(v_seconds, 3))
+                    else format('this server is %s bytes of log behind the write', v_bytes) end,
+                'Read from the primary, or wait longer.');
+        end if;
+        perform pg_sleep(v_pause);
+        v_pause := least(2 * v_pause, 0.01);
+    end loop;
+end;
+$$;
+
+comment on function acs.wait_for_write is
+'Returns once later statements here will see all that the token stands for, or fails with 55G02 after
+the timeout. Send it by itself: its own statement keeps the snapshot from before the wait.';
+
 -- sql/functions/acs_group/add_and_remove.sql
 
 create or replace function acs_group.add_member(
@@ -2467,7 +3606,7 @@ $$;
 
 comment on function acs_group.add_member is
 'Makes the party an approved direct member, and returns the relation''s id. Can be repeated: a
-current member keeps the rights and period that are not given. Refuses a banned member.';
+current member keeps the rights and period that are not given. Refused if that relation is banned.';
 
 create or replace function acs_group.remove_member(
     group_id bigint, party_id bigint, rel_type text default null
@@ -2480,6 +3619,13 @@ as $$
 begin
     perform acs_private.require('group', group_id), acs_private.require('party', party_id),
             acs_private.require_rel_type(coalesce(rel_type, 'membership_rel'), 'membership_rel');
+    -- False would read as "not there", while the rule keeps the party in.
+    if exists (select from acs.group_rules r where r.group_id = group_id) then
+        perform acs_private.fail('23G04',
+            format('%s is a rule group, so nobody can be removed by hand',
+                   acs_private.label(group_id)),
+            'Change the user''s profile or roles, or see acs_group.set_rule.');
+    end if;
     delete from acs.membership_rels r
     where r.group_id = group_id and r.member_id = party_id and r.member_state <> 'banned'
       and (rel_type is null or r.rel_type = rel_type);
@@ -2489,7 +3635,7 @@ $$;
 
 comment on function acs_group.remove_member is
 'Deletes the party''s direct memberships, or the one of rel_type; false if there was none. A ban
-stays on record, and so does membership through a component.';
+stays on record, and so does membership through a component. Refused for a rule group.';
 
 create or replace function acs_group.add_component(
     group_id bigint, component_id bigint, rel_type text default 'composition_rel'
@@ -2565,9 +3711,7 @@ begin
                 || format(' (%s)', r.member_state)
          from acs.membership_rels r
          where (r.group_id, r.member_id, r.rel_type) = (group_id, party_id, rel_type)),
-        (select (acs_private.constraint_refusal(party_id, group_id, q.constraint_id)).message
-         from acs_private.requirements(party_id, joining_id => group_id, joining_as => rel_type) q
-         where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1),
+        (acs_private.joining_refusal(group_id, party_id, rel_type)).message,
         (acs_private.type_refusal(group_id, party_id, false)).message);
 end;
 $$;
@@ -2731,6 +3875,33 @@ comment on function acs_group.remove_constraint is
 'Removes the constraints between the two groups, or those with the types given; false if there was
 none. Memberships that they suspended count again.';
 
+-- sql/functions/acs_group/explain.sql
+
+create or replace function acs_group.explain(group_id bigint, party_id bigint)
+returns setof acs.explanation
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_caveat constant text := '; this gives no access while ' || acs_private.inactivity(party_id);
+begin
+    return query
+    select e.granted_p, e.level, e.rule, e.obstacle, e.chain, e.valid_until,
+           concat(e.explanation, case when e.granted_p then v_caveat end)
+    from acs_private.best_first(array(
+        select acs_private.explanation(r.obstacle is null, r.rights, k.rule, r.chain, r.ends,
+                                       nullif(k.rule, 'member'), r.obstacle, r.reason)
+        from acs_private.routes(party_id, group_id) r,
+             lateral (select case r.rights when 2 then 'moderator' else 'member' end) k (rule))) e;
+end;
+$$;
+
+comment on function acs_group.explain is
+'Why the party is in the group or is not: a row for each membership that gives it, the highest rights
+and shortest chain first, then the near misses. As for member_p, an inactive user stays a member;
+the words say that this gives no access. rule is member or moderator.';
+
 -- sql/functions/acs_group/group.sql
 
 create or replace function acs_group.new(
@@ -2877,6 +4048,111 @@ end;
 $$;
 
 comment on function acs_group.id is 'The group with exactly this key; or null.';
+
+-- sql/functions/acs_group/joining.sql
+
+-- What users do for themselves. What moderators do is in moderating.sql.
+
+create or replace function acs_private.require_no_ban(group_id bigint, party_id bigint)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    -- Around it too: whoever gets into a component is a member of the groups that contain it.
+    perform acs_private.fail('42501',
+        format('%s is banned from %s', acs_private.label(party_id), acs_private.label(r.group_id)),
+        'A moderator of that group can lift the ban with acs_group.unban_member.')
+    from acs.membership_rels r
+    where r.member_id = party_id and r.member_state = 'banned'
+      and exists (select from acs_private.group_closure c
+                  where c.ancestor_id = r.group_id and c.descendant_id = group_id);
+end;
+$$;
+
+create or replace function acs_group.join(group_id bigint, user_id bigint)
+returns text
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_policy text;
+    v_state text;
+    v_acting text;
+    v_seat acs.membership_rels;
+begin
+    -- The lock keeps anyone from slipping in after the group has been closed.
+    select g.join_policy into v_policy from acs.groups g where g.group_id = group_id for share;
+    if not found then
+        perform acs_private.not_found('group', group_id::text);
+    end if;
+    perform acs_private.require('user', user_id);
+    if not acs_user.active_p(user_id) then
+        perform acs_private.fail('42501', format('%s is not active', acs_private.label(user_id)),
+                                 'Only an active user can join a group.');
+    end if;
+    perform acs_private.require_no_ban(group_id, user_id);
+
+    if exists (select from acs_private.direct_memberships d
+               where d.member_id = user_id and d.group_id = group_id) then
+        return 'approved';
+    elsif v_policy = 'closed' then
+        perform acs_private.fail('42501', format('%s is closed', acs_private.label(group_id)),
+                                 'Members are added with acs_group.add_member.');
+    end if;
+    -- Here, and not at approval, so that the queue is not filled with those who cannot get in.
+    perform acs_private.raise(acs_private.joining_refusal(group_id, user_id, 'membership_rel'));
+
+    v_state := case v_policy when 'open' then 'approved' else 'needs approval' end;
+    v_acting := acs_private.begin_acting(user_id);
+    -- A relation that has lapsed starts afresh, so that old moderator rights do not come back.
+    insert into acs.membership_rels as r (group_id, member_id, member_state, creation_user)
+    values (group_id, user_id, v_state, user_id)
+    on conflict on constraint membership_rels_pair_un do update
+    set member_state = v_state, rights = 1, valid_from = null, valid_until = null,
+        creation_date = excluded.creation_date, creation_user = user_id, creation_ip = null
+    where r.member_state not in ('banned', 'approved', v_state)
+       or r.member_state <> 'banned' and r.valid_until <= statement_timestamp();
+    perform acs_private.end_acting(v_acting);
+
+    -- The upsert has locked the relation, and may have waited for a ban or an approval.
+    perform acs_private.require_no_ban(group_id, user_id);
+    select r.* into v_seat from acs.membership_rels r
+    where (r.group_id, r.member_id, r.rel_type) = (group_id, user_id, 'membership_rel');
+    if v_seat.member_state = 'approved' and v_seat.valid_from > statement_timestamp() then
+        perform acs_private.fail('55000',
+            format('%s has a membership of %s that starts at %s',
+                   acs_private.label(user_id), acs_private.label(group_id), v_seat.valid_from),
+            'Wait until then, or leave the group first.');
+    end if;
+    return v_seat.member_state;
+end;
+$$;
+
+comment on function acs_group.join is
+'An active user joins an open group as a contributor, or asks to join one that needs approval.
+Returns ''approved'' or ''needs approval''; can be repeated. Refused if the group is closed, if the
+user is banned from it or from a group around it, or if a constraint is not met.';
+
+create or replace function acs_group.leave(group_id bigint, user_id bigint)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_acting constant text := acs_private.begin_acting(user_id);
+    v_left_p constant boolean := acs_group.remove_member(group_id, user_id);
+begin
+    perform acs_private.end_acting(v_acting);
+    return v_left_p;
+end;
+$$;
+
+comment on function acs_group.leave is
+'A user gives up every direct membership of the group, or withdraws a request; false if there was
+none. A ban stays on record, and so does membership through a component. Refused for a rule group.';
 
 -- sql/functions/acs_group/lists.sql
 
@@ -3048,6 +4324,268 @@ $$;
 comment on function acs_group.rights is
 '0 not a member, 1 contributor, 2 moderator of this very group. Like member_p, it does not ask
 whether a user is active.';
+
+-- sql/functions/acs_group/moderating.sql
+
+create or replace function acs_private.begin_moderating(
+    group_id bigint, actor_id bigint, party_id bigint
+)
+returns text
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.require('group', group_id), acs_private.require_actor(actor_id);
+    if actor_id <> acs.system_id() then
+        -- The lock comes before the check, so two moderators cannot both ban each other.
+        perform from acs.membership_rels r
+        where r.group_id = group_id and r.member_id = actor_id for share;
+        if group_id not in (select acs_private.moderated_group_ids(actor_id)) then
+            perform acs_private.fail('42501',
+                format('%s does not moderate %s',
+                       acs_private.label(actor_id), acs_private.label(group_id)),
+                'This takes an active user with rights 2 in this very group, or acs.system_id().');
+        end if;
+    end if;
+    perform acs_private.require('party', party_id);
+    return acs_private.begin_acting(nullif(actor_id, acs.system_id()));
+end;
+$$;
+
+comment on function acs_private.begin_moderating is
+'begin_acting for a moderator of the group, or the system; refuses anyone else.';
+
+create or replace function acs_private.moderated_group_ids(user_id bigint)
+returns setof bigint
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select distinct d.group_id from acs_private.direct_memberships d
+    where d.member_id = user_id and d.rights = 2 and acs_user.active_p(user_id);
+end;
+$$;
+
+create or replace function acs_private.answer_request(
+    group_id bigint, actor_id bigint, party_id bigint, answer text
+)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_acting constant text := acs_private.begin_moderating(group_id, actor_id, party_id);
+begin
+    update acs.membership_rels r set member_state = answer
+    where r.group_id = group_id and r.member_id = party_id and r.member_state = 'needs approval';
+    if not found then
+        perform acs_private.fail('55000',
+            format('%s is not waiting to join %s',
+                   acs_private.label(party_id), acs_private.label(group_id)),
+            'The request was withdrawn, or has been answered. See acs_group.requests.');
+    elsif answer = 'approved' then
+        perform acs_private.require_no_ban(group_id, party_id);
+    end if;
+    perform acs_private.end_acting(v_acting);
+end;
+$$;
+
+create or replace function acs_group.approve_request(
+    group_id bigint, actor_id bigint, party_id bigint
+)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.answer_request(group_id, actor_id, party_id, 'approved');
+end;
+$$;
+
+comment on function acs_group.approve_request is
+'A moderator, or acs.system_id(), admits a party who is waiting. Refused if the party is not
+waiting, is banned from the group or from one around it, or does not meet a constraint.';
+
+create or replace function acs_group.reject_request(
+    group_id bigint, actor_id bigint, party_id bigint
+)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.answer_request(group_id, actor_id, party_id, 'rejected');
+end;
+$$;
+
+comment on function acs_group.reject_request is
+'A moderator, or acs.system_id(), turns down a party who is waiting. The party may ask again.';
+
+create or replace function acs_group.ban_member(group_id bigint, actor_id bigint, party_id bigint)
+returns void
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_acting constant text := acs_private.begin_moderating(group_id, actor_id, party_id);
+begin
+    -- Always the plain relation, since that is the row on which a concurrent join would meet this.
+    insert into acs.membership_rels as r (group_id, member_id, member_state, creation_user)
+    values (group_id, party_id, 'banned', nullif(actor_id, acs.system_id()))
+    on conflict on constraint membership_rels_pair_un do update set member_state = 'banned';
+    update acs.membership_rels r set member_state = 'banned'
+    where r.group_id = group_id and r.member_id = party_id and r.member_state <> 'banned';
+    perform acs_private.end_acting(v_acting);
+end;
+$$;
+
+comment on function acs_group.ban_member is
+'A moderator, or acs.system_id(), ends a party''s direct memberships and keeps the party, member or
+not, from joining the group or one inside it. Can be repeated. A membership of a component that the
+party already has still counts.';
+
+create or replace function acs_group.unban_member(group_id bigint, actor_id bigint, party_id bigint)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_acting constant text := acs_private.begin_moderating(group_id, actor_id, party_id);
+    v_banned_p boolean;
+begin
+    delete from acs.membership_rels r
+    where r.group_id = group_id and r.member_id = party_id and r.member_state = 'banned';
+    v_banned_p := found;
+    perform acs_private.end_acting(v_acting);
+    return v_banned_p;
+end;
+$$;
+
+comment on function acs_group.unban_member is
+'A moderator, or acs.system_id(), lifts a ban; false if there was none. The party may then join
+again, and gets back no membership or rights.';
+
+create or replace function acs_private.requests(group_ids bigint[], page_size integer, after text)
+returns setof acs.membership_request
+language plpgsql stable
+as $$
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint := acs_private.cursor_id(after);
+begin
+    return query
+    select r.rel_id, r.group_id, acs_group.name(r.group_id), r.member_id, n.name, n.email,
+           r.rel_type, r.rights, r.creation_date, r.rel_id::text
+    from (select * from acs.membership_rels r
+          where r.member_state = 'needs approval' and r.rel_id > v_after
+            and (group_ids is null or r.group_id = any (group_ids))
+          order by r.rel_id limit v_limit) r,
+         lateral (select * from acs_private.party_names n
+                  where n.party_id = r.member_id offset 0) n
+    order by r.rel_id;
+end;
+$$;
+
+comment on function acs_private.requests is 'The queue of these groups; null for every group.';
+
+create or replace function acs_group.requests(
+    group_id bigint, page_size integer default null, after text default null
+)
+returns setof acs.membership_request
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return query select * from acs_private.requests(array[group_id], page_size, after);
+end;
+$$;
+
+comment on function acs_group.requests is
+'The direct memberships of the group that need approval, in id order.';
+
+create or replace function acs_group.requests_for(
+    moderator_id bigint, page_size integer default null, after text default null
+)
+returns setof acs.membership_request
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return query select * from acs_private.requests(
+        case when moderator_id is distinct from acs.system_id()
+            then array(select acs_private.moderated_group_ids(moderator_id))
+        end, page_size, after);
+end;
+$$;
+
+comment on function acs_group.requests_for is
+'The requests that this user can answer, over all groups, in id order. For acs.system_id(), all.';
+
+-- sql/functions/acs_group/overview.sql
+
+create or replace function acs_group.get(group_id bigint)
+returns table (
+    group_name text, group_key text, group_type text, join_policy text, keep_moderator_p boolean,
+    email text, url text, creation_date timestamptz
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select g.group_name, g.group_key, g.group_type, g.join_policy, g.keep_moderator_p,
+           p.email, p.url, p.creation_date
+    from acs.groups g join acs.parties p on p.party_id = g.group_id
+    where g.group_id = group_id;
+end;
+$$;
+
+comment on function acs_group.get is 'The facts of a group; no row for an unknown id.';
+
+create or replace function acs_group.memberships(
+    group_id bigint,
+    party_id bigint default null,
+    in_state text default null,
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    rel_id bigint, member_id bigint, name text, email text, rel_type text, member_state text,
+    rights integer, valid_from timestamptz, valid_until timestamptz, in_force_p boolean, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_after constant bigint[] := acs_private.cursor_ids(after, 2);
+begin
+    return query
+    select r.rel_id, r.member_id, n.name, n.email, r.rel_type, r.member_state,
+           r.rights, r.valid_from, r.valid_until,
+           exists (select from acs.group_approved_member_map m
+                   where (m.group_id, m.member_id, m.rel_id) = (group_id, r.member_id, r.rel_id)
+                   offset 0),
+           r.member_id || '/' || r.rel_id
+    from (select r.* from acs.membership_rels r
+          where r.group_id = group_id and (r.member_id, r.rel_id) > (v_after[1], v_after[2])
+            and (party_id is null or r.member_id = party_id)
+            and (in_state is null or r.member_state = in_state)
+          order by r.member_id, r.rel_id limit v_limit) r,
+         lateral (select * from acs_private.party_names n where n.party_id = r.member_id offset 0) n
+    order by r.member_id, r.rel_id;
+end;
+$$;
+
+comment on function acs_group.memberships is
+'The group''s direct memberships on record, whatever their state and period, by member id. in_force_p
+says whether one counts now. party_id keeps one member, in_state one state. Members by rule have none.';
 
 -- sql/functions/acs_group/rel_types.sql
 
@@ -3241,6 +4779,22 @@ $$;
 
 comment on function acs_private.rule_group_refusal is
 'Why a relation of this type cannot be added to the group by hand; null if rules do not object.';
+
+create or replace function acs_private.require_type_for_rule(group_ids bigint[])
+returns void
+language plpgsql volatile
+as $$
+begin
+    perform acs_private.fail('23G04',
+        format('%s cannot have a rule if its type %L has no users as members',
+               acs_private.label(g.group_id), s.group_type),
+        'See member_types in acs.group_types, or acs_group.remove_rule.')
+    from acs.groups g
+    join acs.group_types t on t.group_type = g.group_type
+    join acs.group_types s on s.group_type = any (t.lineage)
+    where g.group_id = any (group_ids) and not s.member_types && '{party,person,user}';
+end;
+$$;
 
 -- sql/functions/acs_group/types.sql
 
@@ -3625,13 +5179,15 @@ as $$
 declare
     v_item acs.items;
 begin
-    -- In id order, so that relating A to B beside B to A cannot deadlock.
-    if related_item_id < item_id then
-        perform acs_private.lock_item(related_item_id, actor_id, 1);
-    end if;
+    perform acs_private.require_item_rights(item_id, actor_id, 1),
+            acs_private.require_item_rights(related_item_id, actor_id, 1);
+    -- In id order, so that relating A to B beside B to A cannot deadlock. The checks that count
+    -- come after both waits.
+    perform from acs.items i where i.item_id in (item_id, related_item_id)
+    order by i.item_id for no key update;
     v_item := acs_private.lock_item(item_id, actor_id, 1);
-    perform acs_private.lock_item(related_item_id, actor_id, 1),
-            acs_private.require_value('relation', relation);
+    perform acs_private.lock_item(related_item_id, actor_id, 1);
+    perform acs_private.require_value('relation', relation);
     if related_item_id = item_id then
         perform acs_private.fail('22023', format('item %s cannot be related to itself', item_id),
                                  'Name two different items.');
@@ -3664,7 +5220,84 @@ comment on function acs_item.shake is
 'A contributor moves the item to the top of the lists: only its altered time changes. Returns the
 revision''s number.';
 
+-- sql/functions/acs_item/explain.sql
+
+create or replace function acs_item.explain(item_id bigint, user_id bigint)
+returns setof acs.explanation
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_inactivity constant text := acs_private.inactivity(user_id);
+    v_active_until constant timestamptz := acs_private.active_until(user_id);
+begin
+    return query
+    select * from acs_private.best_first(array(
+        select acs_private.explanation(
+            exists (select from acs_private.item_grants g
+                    where g.item_id = item_id and g.user_id = user_id and g.rule = c.rule
+                      and (g.rel_id = c.rel_id or cardinality(c.chain) = 1)),
+            c.rights, c.rule, c.chain, least(c.ends, v_active_until), c.outcome,
+            coalesce(c.obstacle,
+                     case when v_inactivity is null then 'item deleted' else 'user inactive' end),
+            coalesce(c.reason, v_inactivity, 'the item is deleted'))
+        from acs.items i,
+             lateral (
+                 select d.rule, d.rights, d.outcome, array[user_id], null::bigint,
+                        null::timestamptz, null::text, null::text
+                 from (values ('author', 2, 'wrote the item', i.author_id = user_id),
+                              ('assigned user', 2, 'is assigned the item',
+                               i.assigned_user_id = user_id),
+                              ('public', 1, 'the item is public', i.public_p)
+                      ) d (rule, rights, outcome, applies_p)
+                 where d.applies_p
+                 union all
+                 select 'shown', 1, 'was shown the item', array[user_id], null, null,
+                        case when every(s.moderated_at is not null) then 'moderated away' end,
+                        case when every(s.moderated_at is not null)
+                            then 'that entry was moderated away' end
+                 from acs.revisions s
+                 where s.item_id = item_id and s.user_id = user_id
+                   and s.event_type = 'shown to user'
+                 having count(*) > 0
+                 union all
+                 select case r.rights when 2 then 'group moderator' else 'group member' end,
+                        r.rights,
+                        case r.rights when 2 then 'moderates' else 'contributes to' end
+                            || ' the group''s items',
+                        r.chain, r.rel_id, r.ends, r.obstacle, r.reason
+                 from acs_private.routes(user_id, i.assigned_group_id) r
+             ) c (rule, rights, outcome, chain, rel_id, ends, obstacle, reason)
+        where i.item_id = item_id and exists (select from acs.users u where u.user_id = user_id)));
+end;
+$$;
+
+comment on function acs_item.explain is
+'Why the user may see the item or may not: a row for each rule that gives rights, the highest rights
+and shortest chain first, then the near misses. rule is author, assigned user, group moderator, group
+member, public or shown.';
+
 -- sql/functions/acs_item/history.sql
+
+create or replace function acs_private.about_unseen_item_p(entry acs.revisions, user_id bigint)
+returns boolean
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_related bigint := entry.related_item_id;
+begin
+    if entry.target_revision is not null then
+        select t.related_item_id into v_related from acs.revisions t
+        where t.item_id = entry.item_id and t.revision_number = entry.target_revision;
+    end if;
+    return v_related is not null and acs_private.actor_rights(v_related, user_id) = 0;
+end;
+$$;
+
+comment on function acs_private.about_unseen_item_p is
+'Whether the entry is a relation to an item that the user cannot see, or the moderation of one.';
 
 create or replace function acs_item.history(
     item_id bigint,
@@ -3694,7 +5327,8 @@ begin
     from acs.revisions r
     where r.item_id = item_id and r.revision_number > v_after and v_rights > 0
       and (v_rights = 2 or r.moderated_at is null and r.target_revision is null)
-      and (r.related_item_id is null or acs_private.actor_rights(r.related_item_id, user_id) > 0)
+      and (r.related_item_id is null and r.target_revision is null
+           or not acs_private.about_unseen_item_p(r, user_id))
     order by r.revision_number limit v_limit;
 end;
 $$;
@@ -3702,7 +5336,8 @@ $$;
 comment on function acs_item.history is
 'The item''s revisions as the user may see them, oldest first; none unless the user may see the
 item. Only moderators see moderation and what it took away, and nobody sees a relation to an item
-that is hidden from them. party_id is the user or group assigned, unassigned or shown the item.';
+that is hidden from them. party_id is the user or group assigned, unassigned or shown the item.
+acs.system_id() sees everything.';
 
 create or replace function acs_private.set_moderated(
     item_id bigint, actor_id bigint, revision_number integer, away_p boolean
@@ -3719,7 +5354,7 @@ begin
     perform acs_private.require_value('revision number', revision_number);
     select r.* into v_entry from acs.revisions r
     where r.item_id = item_id and r.revision_number = revision_number;
-    if not found then
+    if not found or acs_private.about_unseen_item_p(v_entry, actor_id) then
         perform acs_private.not_found('revision', format('%s of item %s', revision_number, item_id));
     elsif v_entry.event_type in ('created', 'moderated', 'restored') then
         perform acs_private.fail(
@@ -3876,18 +5511,49 @@ comment on function acs_item.edit is
 'A moderator replaces the text; the revision keeps the text before. With based_on, fails with 55G01
 if the text was edited after that revision. Returns the revision''s number, or null for no change.';
 
+create or replace function acs_item.get(item_id bigint, user_id bigint)
+returns setof acs.visible_item
+language plpgsql stable rows 1
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+declare
+    v_rights constant integer := acs_private.actor_rights(item_id, user_id);
+begin
+    return query
+    select v.* from acs.items i, acs_private.visible_item(i, v_rights) v
+    where i.item_id = item_id and v_rights > 0;
+end;
+$$;
+
+comment on function acs_item.get is
+'The item as acs_item.visible_to would list it; no row unless the user may see it.
+acs.system_id() sees every item.';
+
 -- sql/functions/acs_item/rights.sql
 
 create or replace function acs_item.rights(item_id bigint, user_id bigint)
 returns integer
-language plpgsql stable
+language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 #variable_conflict use_variable
 begin
-    return (select coalesce(max(g.rights), 0) from acs_private.item_grants g
-            where g.item_id = item_id and g.user_id = user_id);
+    -- Starts from the item. Left to choose, the planner may read all of a user's items or groups.
+    return (
+        select coalesce(max(r.rights), 0)
+        from (select r.rights, r.audience, r.party_id from acs_private.item_rules r
+              where r.item_id = item_id and (r.rule <> 'shown' or r.party_id = user_id) offset 0) r
+        where case r.audience
+                  when 'user' then r.party_id = user_id
+                  when 'group' then exists (
+                      select from acs.group_approved_member_map m
+                      where m.group_id = r.party_id and m.member_id = user_id
+                        and m.rights >= r.rights offset 0)
+                  when 'everyone' then true
+              end
+          and exists (select from acs_private.active_users u where u.user_id = user_id));
 end;
 $$;
 
@@ -3903,8 +5569,7 @@ as $$
 #variable_conflict use_variable
 begin
     return query
-    select a.id, (select coalesce(max(g.rights), 0) from acs_private.item_grants g
-                  where g.item_id = a.id and g.user_id = user_id)
+    select a.id, acs_item.rights(a.id, user_id)
     from unnest(item_ids) with ordinality a (id, place)
     order by a.place;
 end;
@@ -4126,72 +5791,88 @@ end;
 $$;
 
 -- A source is one ordered index range: a rule, a party through which it reaches the user, and a
--- state. A few rows from each give a floor that the page cannot go below, and only the sources that
--- reach the floor are read further. An item on the page is among the first page_size rows of every
--- source that has it, so the highest rights found are the user's rights.
+-- state. The first few rows of each give a floor that the page cannot go below, and a source is read
+-- further only if all of its few reach the floor. So every row of every source is seen down to the
+-- end of the page, and the highest rights found are the user's rights. What was shown to the user
+-- has no index in this order, and is read whole.
+--
+-- Plain SQL, so that the planner merges it into its caller and drops the filters given as null.
 create or replace function acs_private.item_page(
-    user_id bigint, page_size integer, after_time timestamptz, after_id bigint,
-    only_group bigint, only_author bigint, only_assigned bigint,
-    only_solved boolean, only_archived boolean, only_deleted boolean, min_rights integer
+    viewer_id bigint, page_size integer, after_time timestamptz, after_id bigint,
+    only_solved boolean, only_archived boolean, only_deleted boolean, min_rights integer,
+    only_group bigint, only_author bigint, only_assigned bigint
 )
-returns table (item_id bigint, rights integer)
-language plpgsql stable
+returns setof acs.visible_item
+language sql stable
 as $$
-#variable_conflict use_variable
-begin
-    return query
-    with sources as materialized (
-        select p.rule, p.party_id, d.deleted_p, a.archived_p, s.solved_p
-        from (values ('author', user_id), ('assigned user', user_id), ('shown', user_id),
-                     ('public', 0)
-              union all
-              select case max(m.rights) when 2 then 'group moderator' else 'group member' end,
-                     m.group_id
-              from (select m.group_id, m.rights from acs.group_approved_member_map m
-                    where m.member_id = user_id offset 0) m
-              where only_group is null or m.group_id = only_group
-              group by m.group_id) p (rule, party_id),
-             (values (false), (true)) d (deleted_p),
-             (values (false), (true)) a (archived_p),
-             (values (false), (true)) s (solved_p)
-        where (d.deleted_p = only_deleted) is not false
-          and (a.archived_p = only_archived) is not false
-          and (s.solved_p = only_solved) is not false
-          and exists (select from acs_private.active_users u where u.user_id = user_id)
-    ), matches as not materialized (
-        select r.* from acs_private.item_rules r
-        where (r.altered_at, r.item_id) < (after_time, after_id) and r.rights >= min_rights
-          and (only_group is null or r.assigned_group_id = only_group)
-          and (only_author is null or r.author_id = only_author)
-          and (only_assigned is null or r.assigned_user_id = only_assigned)
-    ), sample as materialized (
-        select s.*, m.altered_at, m.item_id
-        from sources s,
-             lateral (select m.altered_at, m.item_id from matches m
-                      where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
-                          = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
-                      order by m.altered_at desc, m.item_id desc
-                      limit (select 1 + 2 * coalesce(page_size, 0) / count(*) from sources)) m
-    ), floor as materialized (
-        select coalesce(f.altered_at, '-infinity') as altered_at, coalesce(f.item_id, 0) as item_id
-        from (select) one
-        left join (select distinct s.altered_at, s.item_id from sample s
-                   where page_size is not null
-                   order by s.altered_at desc, s.item_id desc
-                   offset page_size - 1 limit 1) f on true
-    )
-    select m.item_id, max(m.rights)
-    from (select distinct s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p,
-                 f.altered_at as floor
-          from floor f join sample s on (s.altered_at, s.item_id) >= (f.altered_at, f.item_id)) s,
+with states as not materialized (
+    select s.*
+    from (values (false, false, false), (false, false, true), (false, true, false),
+                 (false, true, true), (true, false, false), (true, false, true),
+                 (true, true, false), (true, true, true)) s (deleted_p, archived_p, solved_p)
+    where (s.deleted_p = only_deleted and s.archived_p = only_archived
+           and s.solved_p = only_solved) is not false
+), sources as materialized (
+    select p.rule, p.party_id, s.*
+    from (values ('author', viewer_id), ('assigned user', viewer_id), ('public', 0)
+          union all
+          select case max(m.rights) when 2 then 'group moderator' else 'group member' end, m.group_id
+          from (select m.group_id, m.rights from acs.group_approved_member_map m
+                where m.member_id = viewer_id offset 0) m
+          where only_group is null or m.group_id = only_group
+          group by m.group_id) p (rule, party_id),
+         states s
+), few as materialized (
+    select 1 + 3 * page_size / count(*) as n from sources
+), matches as not materialized (
+    select r.* from acs_private.item_rules r
+    where (r.altered_at, r.item_id) < (after_time, after_id) and r.rights >= min_rights
+      and (only_group is null or r.assigned_group_id = only_group)
+      and (only_author is null or r.author_id = only_author)
+      and (only_assigned is null or r.assigned_user_id = only_assigned)
+), sample as materialized (
+    select m.*, s.*
+    from sources s,
          lateral (select m.altered_at, m.item_id, m.rights from matches m
                   where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
                       = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
-                    and m.altered_at >= s.floor
-                  order by m.altered_at desc, m.item_id desc limit page_size) m
+                    and m.rule <> 'shown'
+                  order by m.altered_at desc, m.item_id desc limit (table few)) m
+), floor as materialized (
+    select coalesce(f.altered_at, '-infinity') as altered_at, coalesce(f.item_id, 0) as item_id
+    from (select) one
+    left join (select distinct s.altered_at, s.item_id from sample s
+               where page_size is not null
+               order by s.altered_at desc, s.item_id desc
+               offset page_size - 1 limit 1) f on true
+), top as materialized (
+    select s.* from floor f join sample s on (s.altered_at, s.item_id) >= (f.altered_at, f.item_id)
+), page as (
+    select m.altered_at, m.item_id, max(m.rights) as rights
+    from (select t.altered_at, t.item_id, t.rights from top t
+          union all
+          select m.*
+          from (select t.rule, t.party_id, t.deleted_p, t.archived_p, t.solved_p from top t
+                group by 1, 2, 3, 4, 5 having count(*) = (table few)) s,
+               lateral (select m.altered_at, m.item_id, m.rights from matches m
+                        where (m.rule, m.party_id, m.deleted_p, m.archived_p, m.solved_p)
+                            = (s.rule, s.party_id, s.deleted_p, s.archived_p, s.solved_p)
+                          and m.rule <> 'shown' and m.altered_at >= (select f.altered_at from floor f)
+                        order by m.altered_at desc, m.item_id desc limit page_size) m
+          union all
+          select m.altered_at, m.item_id, m.rights from matches m
+          where m.rule = 'shown' and m.party_id = viewer_id
+            and (m.deleted_p = only_deleted and m.archived_p = only_archived
+                 and m.solved_p = only_solved) is not false) m
+    where exists (select from acs_private.active_users u where u.user_id = viewer_id)
     group by m.altered_at, m.item_id
-    order by m.altered_at desc, m.item_id desc limit page_size;
-end;
+    order by m.altered_at desc, m.item_id desc limit page_size
+)
+select v.*
+from page p,
+     lateral (select v.* from acs.items i, acs_private.visible_item(i, p.rights) v
+              where i.item_id = p.item_id offset 0) v
+order by p.altered_at desc, p.item_id desc;
 $$;
 
 create or replace function acs_item.visible_to(
@@ -4221,46 +5902,28 @@ begin
         perform acs_private.fail('22023', format('%s is not a valid value for min_rights', min_rights),
                                  'Use 1 for a contributor or 2 for a moderator.');
     end if;
-    -- A filter by party has an index of its own, and whether that or the rule's is the shorter
-    -- depends on the party. The setting ends with this call.
-    if coalesce(group_id, author_id, assigned_user_id) is not null then
-        perform set_config('plan_cache_mode', 'force_custom_plan', true);
-    end if;
+    min_rights := coalesce(min_rights, 1);
 
-    return query
-    select v.*
-    from acs_private.item_page(user_id, v_limit, v_after.altered_at, v_after.item_id,
-                               group_id, author_id, assigned_user_id,
-                               solved_p, archived_p, deleted_p, coalesce(min_rights, 1))
-             with ordinality p,
-         lateral (select v.* from acs.items i, acs_private.visible_item(i, p.rights) v
-                  where i.item_id = p.item_id offset 0) v
-    order by p.ordinality;
+    if coalesce(group_id, author_id, assigned_user_id) is null then
+        return query select * from acs_private.item_page(
+            user_id, v_limit, v_after.altered_at, v_after.item_id,
+            solved_p, archived_p, deleted_p, min_rights, null, null, null);
+    else
+        -- A filter by party has an index of its own, and whether that or the rule's is the shorter
+        -- depends on the party. The setting ends with this call.
+        perform set_config('plan_cache_mode', 'force_custom_plan', true);
+        return query select * from acs_private.item_page(
+            user_id, v_limit, v_after.altered_at, v_after.item_id,
+            solved_p, archived_p, deleted_p, min_rights, group_id, author_id, assigned_user_id);
+    end if;
 end;
 $$;
 
 comment on function acs_item.visible_to is
 'The items that the user may see, each once, most recently altered first. A null filter keeps
 everything, so archived_p => null adds the archived items and archived_p => true lists only them.
-group_id is the assigned group itself, without its components.';
-
-create or replace function acs_item.get(item_id bigint, user_id bigint)
-returns setof acs.visible_item
-language plpgsql stable rows 1
-security definer set search_path = pg_catalog, pg_temp
-as $$
-#variable_conflict use_variable
-declare
-    v_rights constant integer := acs_private.actor_rights(item_id, user_id);
-begin
-    return query
-    select v.* from acs.items i, acs_private.visible_item(i, v_rights) v
-    where i.item_id = item_id and v_rights > 0;
-end;
-$$;
-
-comment on function acs_item.get is
-'The item as acs_item.visible_to would list it; no row unless the user may see it.';
+group_id is the assigned group itself, without its components. An item that is altered between two
+pages moves to the front of the list: no later page has it.';
 
 -- sql/functions/acs_private/accounts.sql
 
@@ -4318,9 +5981,14 @@ returns text
 language plpgsql immutable
 as $$
 declare
-    -- Mail reaches a domain also with a final dot, or with ideographic full stops for its dots.
-    v_host constant text :=
-        '.' || rtrim(replace(split_part(acs.fold(email), '@', -1), U&'\3002', '.'), '.');
+    -- Mail reaches a domain also with a final dot, with ideographic full stops for its dots, or with
+    -- invisible characters in it, which IDNA drops.
+    v_invisible constant text :=
+        '[\u00AD\u034F\u115F\u1160\u17B4\u17B5\u1806\u180B-\u180F\u200B-\u200D\u2060-\u206F'
+        '\uFE00-\uFE0F\uFEFF\U0001BCA0-\U0001BCA3\U0001D173-\U0001D17A\U000E0100-\U000E01EF]';
+    v_host constant text := '.' || rtrim(replace(
+        regexp_replace(split_part(acs.fold(email), '@', -1), v_invisible, '', 'g'),
+        U&'\3002', '.'), '.');
 begin
     return (select d.name from unnest(domains) d (name)
             where right(v_host, length(d.name) + 1) = '.' || d.name limit 1);
@@ -4409,13 +6077,26 @@ comment on function acs_private.new_account is
 
 -- sql/functions/acs_private/actor.sql
 
+-- The setting partygraph.actor_id is stamped as partygraph.current_user is, so that a value left on
+-- a connection names nobody.
+
+create or replace function acs_private.call_actor_id()
+returns bigint
+language sql stable
+as $$
+select case
+    when starts_with(current_setting('partygraph.actor_id', true),
+                     acs_private.transaction_stamp())
+    then split_part(current_setting('partygraph.actor_id', true), '/', 2)::bigint
+end;
+$$;
+
 create or replace function acs_private.acting_user_id()
 returns bigint
 language plpgsql stable
 as $$
 begin
-    return coalesce(nullif(current_setting('partygraph.actor_id', true), '')::bigint,
-                    acs_private.named_user_id());
+    return coalesce(acs_private.call_actor_id(), acs_private.named_user_id());
 end;
 $$;
 
@@ -4431,7 +6112,8 @@ declare
 begin
     if actor_id is not null then
         perform acs_private.require('user', actor_id);
-        perform set_config('partygraph.actor_id', actor_id::text, true);
+        perform set_config('partygraph.actor_id',
+                           acs_private.transaction_stamp() || actor_id::text, true);
     end if;
     return v_before;
 end;
@@ -4551,6 +6233,117 @@ begin
 end;
 $$;
 
+-- sql/functions/acs_private/audit.sql
+
+create or replace function acs_private.audit(subject text, old_values jsonb, new_values jsonb)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    insert into acs_private.audit_entries (subject, action, old_values, new_values, actor_id)
+    values (subject, case when old_values is null then 'insert'
+                          when new_values is null then 'delete' else 'update' end,
+            old_values, new_values, acs_private.acting_user_id());
+end;
+$$;
+
+comment on function acs_private.audit is 'Logs one change that no trigger sees.';
+
+create or replace function acs_private.audit_values_text(old_values jsonb, new_values jsonb)
+returns text
+language plpgsql stable
+as $$
+begin
+    return (
+        select string_agg(
+                   v.key || ' ' || case
+                       when old_values ? v.key and new_values is not null
+                       then format('%s -> %s', coalesce(old_values ->> v.key, 'none'),
+                                   coalesce(v.value, 'none'))
+                       else v.value end,
+                   ', ' order by v.key)
+        from jsonb_each_text(coalesce(new_values, old_values)) v
+        where case when old_values is null or new_values is null then v.value is not null
+                   else old_values -> v.key is distinct from new_values -> v.key end
+          and v.key not in ('role_id', 'status_id', 'role', 'role_name', 'status_name'));
+end;
+$$;
+
+create or replace function acs_private.audit_description(entry acs_private.audit_entries)
+returns text
+language plpgsql stable
+as $$
+declare
+    v_values constant jsonb := coalesce(entry.new_values, entry.old_values);
+    v_party constant text := acs_private.label(entry.party_id);
+    v_group constant text := acs_private.label(entry.group_id);
+    v_project constant text := case when entry.project_id is not null then coalesce(
+        '"' || acs_project.name(entry.project_id) || '" (' || entry.project_id || ')',
+        entry.project_id::text) end;
+    v_what text;
+begin
+    case entry.subject
+        when 'membership', 'rule membership' then
+            v_what := format('%s of %s in %s', entry.subject, v_party, v_group);
+        when 'composition' then
+            v_what := format('composition of %s into %s', v_party, v_group);
+        when 'constraint' then
+            v_what := format('constraint that members of %s be in %s', v_group, v_party);
+        when 'rule' then
+            v_what := format('rule of %s', v_group);
+        when 'share' then
+            v_what := format('share of %s with %s', v_project, v_party);
+        when 'role assignment' then
+            v_what := format('role %s of %s', coalesce(
+                (select '"' || r.role_name || '"' from acs.roles r
+                 where r.role_id = (v_values ->> 'role_id')::bigint), v_values ->> 'role_id'), v_party);
+        when 'status assignment' then
+            v_what := format('status %s of %s', coalesce(
+                (select '"' || s.status_name || '"' from acs.statuses s
+                 where s.status_id = (v_values ->> 'status_id')::bigint), v_values ->> 'status_id'),
+                v_party);
+        when 'role', 'status' then
+            v_what := concat_ws(' -> ',
+                entry.subject || ' "' || (coalesce(entry.old_values, v_values)
+                                          ->> (entry.subject || '_name')) || '"',
+                '"' || nullif(entry.new_values ->> (entry.subject || '_name'),
+                              coalesce(entry.old_values, v_values) ->> (entry.subject || '_name'))
+                    || '"');
+        when 'group type', 'relation type' then
+            v_what := entry.subject || ' '
+                      || coalesce(v_values ->> 'group_type', v_values ->> 'rel_type');
+        when 'database access' then
+            v_what := format('database access of %I', v_values ->> 'role');
+        when 'log' then
+            v_what := 'log entries';
+        else
+            v_what := concat_ws(' ', entry.subject, coalesce(v_party, v_group, v_project));
+    end case;
+    return concat_ws(': ',
+        case entry.action when 'insert' then 'added ' when 'update' then 'changed '
+                          else 'removed ' end || v_what,
+        acs_private.audit_values_text(entry.old_values, entry.new_values));
+end;
+$$;
+
+create or replace function acs_private.audit_entry(entry acs_private.audit_entries, cursor text)
+returns acs.audit_entry
+language plpgsql stable
+as $$
+begin
+    return (entry.change_id, entry.changed_at, entry.transaction_id, entry.subject, entry.action,
+            entry.party_id, entry.group_id, entry.project_id, entry.object_id,
+            entry.old_values, entry.new_values, entry.actor_id,
+            coalesce(entry.set_role, entry.login_role), entry.login_role,
+            (select n.name from acs_private.party_names n where n.party_id = entry.actor_id),
+            acs_private.audit_description(entry), cursor)::acs.audit_entry;
+end;
+$$;
+
+comment on function acs_private.audit_entry is
+'An entry as lists show it. Names are looked up now, so an erased or deleted party has none.';
+
 -- sql/functions/acs_private/constraints.sql
 
 -- A constraint narrows a membership's in_force to the times at which the required membership is
@@ -4664,6 +6457,23 @@ begin
 end;
 $$;
 
+create or replace function acs_private.joining_refusal(
+    group_id bigint, party_id bigint, rel_type text
+)
+returns acs_private.refusal
+language plpgsql stable
+as $$
+begin
+    return (
+        select acs_private.constraint_refusal(party_id, group_id, q.constraint_id)
+        from acs_private.requirements(party_id, joining_id => group_id, joining_as => rel_type) q
+        where q.rel_id = 0 and acs_private.breach_p(q.period, q.met) limit 1);
+end;
+$$;
+
+comment on function acs_private.joining_refusal is
+'The constraint that a membership starting now would break; or null.';
+
 create or replace function acs_private.apply_constraints(
     member_ids bigint[], admitted_rel_ids bigint[]
 )
@@ -4746,6 +6556,221 @@ $$;
 
 comment on function acs_private.apply_constraints_in is
 'apply_constraints for the direct members of groups that the caller has seized.';
+
+-- sql/functions/acs_private/cursor_ids.sql
+
+create or replace function acs_private.cursor_ids(after text, n integer)
+returns bigint[]
+language plpgsql immutable
+as $$
+begin
+    if after !~ format('^[0-9]{1,18}(/[0-9]{1,18}){%s}$', n - 1) then
+        perform acs_private.bad_cursor(after);
+    end if;
+    return coalesce(string_to_array(after, '/')::bigint[], array_fill(0::bigint, array[n]));
+end;
+$$;
+
+comment on function acs_private.cursor_ids is
+'The n numbers, joined by slashes, after which a list goes on; zeros for its start.';
+
+-- sql/functions/acs_private/explaining.sql
+
+-- The parts that the three explain functions share. They only put into words what the checks' own
+-- views decide, so an explanation cannot disagree with a check.
+
+create or replace function acs_private.moment_words(moment timestamptz)
+returns text
+language plpgsql stable
+as $$
+begin
+    return to_char(moment, case when moment = date_trunc('day', moment) then 'YYYY-MM-DD'
+                                else 'YYYY-MM-DD HH24:MI TZ' end);
+end;
+$$;
+
+create or replace function acs_private.period_obstacle(
+    what text, period tstzmultirange, out obstacle text, out reason text
+)
+language plpgsql stable
+as $$
+declare
+    v_later constant tstzmultirange :=
+        period * tstzmultirange(tstzrange(statement_timestamp(), null));
+begin
+    if period @> statement_timestamp() then
+        return;
+    elsif isempty(v_later) then
+        obstacle := 'expired';
+        reason := concat(what, ' ended', ' on ' || acs_private.moment_words(upper(period)));
+    else
+        obstacle := 'not started';
+        reason := concat(what, ' starts', ' on ' || acs_private.moment_words(lower(v_later)));
+    end if;
+end;
+$$;
+
+comment on function acs_private.period_obstacle is 'Why a period does not hold now; nulls if it does.';
+
+create or replace function acs_private.inactivity(user_id bigint)
+returns text
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select case when u.user_state <> 'authorized'
+                       then format('the account is in state "%s"', u.user_state)
+                       else format('the user''s status is "%s"', s.status_name)
+                   end
+            from acs.users u left join acs.user_status_map s on s.user_id = u.user_id
+            where u.user_id = user_id
+              and not exists (select from acs_private.active_users a where a.user_id = user_id));
+end;
+$$;
+
+comment on function acs_private.inactivity is 'Why the user is inactive; null for anyone else.';
+
+create or replace function acs_private.active_until(user_id bigint)
+returns timestamptz
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select min(p.active_until) from acs_private.active_periods p
+            where p.user_id = user_id and p.active_until > statement_timestamp());
+end;
+$$;
+
+comment on function acs_private.active_until is
+'When a status makes an active user inactive; infinity if none will.';
+
+create or replace function acs_private.chain_words(chain bigint[])
+returns text
+language plpgsql stable
+as $$
+begin
+    return (select string_agg(
+                acs.party_name(c.id) || case when c.n > 1 then coalesce(
+                    ' (' || acs_group.describe_rule(acs_group.rule(c.id)) || ')', '') else '' end,
+                ' → ' order by c.n)
+            from unnest(chain) with ordinality c (id, n));
+end;
+$$;
+
+create or replace function acs_private.chain_up(from_id bigint, to_id bigint)
+returns bigint[]
+language plpgsql stable
+as $$
+begin
+    return array(select p.id from unnest(acs_private.path_down(to_id, from_id))
+                                  with ordinality p (id, n)
+                 order by p.n desc);
+end;
+$$;
+
+create or replace function acs_private.routes(party_id bigint, group_id bigint)
+returns table (
+    rel_id bigint, rights integer, chain bigint[], ends timestamptz, obstacle text, reason text
+)
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_row record;
+    v_what text;
+begin
+    for v_row in
+        select i.*, a.rel_id is not null as counts_p, m.period
+        from acs.group_member_index i
+        left join acs.group_approved_member_map a
+            on a.group_id = group_id and a.member_id = party_id and a.rel_id = i.rel_id
+        cross join lateral (select m.period from acs_private.memberships m
+                            where m.rel_id = i.rel_id offset 0) m
+        where i.group_id = group_id and i.member_id = party_id
+    loop
+        rel_id := v_row.rel_id;
+        rights := v_row.rights;
+        chain := party_id || acs_private.chain_up(v_row.container_id, group_id);
+        ends := (select upper(p) from unnest(v_row.in_force) p where p @> statement_timestamp());
+        v_what := 'the membership of ' || acs.party_name(v_row.container_id);
+        if v_row.counts_p then
+            obstacle := null;
+            reason := null;
+        elsif v_row.member_state <> 'approved' then
+            obstacle := v_row.member_state;
+            reason := v_what || case when obstacle = 'needs approval' then ' ' else ' is ' end
+                      || obstacle;
+        else
+            select coalesce(p.obstacle, 'suspended'),
+                   coalesce(p.reason, v_what || ' is suspended until its constraints are met')
+            into obstacle, reason
+            from acs_private.period_obstacle(v_what, v_row.period) p;
+        end if;
+        return next;
+    end loop;
+
+    return query
+    select null::bigint, 1, party_id || acs_private.chain_up(h.container_id, h.group_id)
+                                     || acs_private.chain_up(g.container_id, group_id),
+           null::timestamptz, 'not a component',
+           format('%s is a member of %s and not a component, so its own members gain nothing',
+                  acs.party_name(h.group_id), acs.party_name(g.container_id))
+    from acs.group_approved_member_map h,
+         lateral (select g.container_id from acs.group_approved_member_map g
+                  where g.group_id = group_id and g.member_id = h.group_id offset 0) g
+    where h.member_id = party_id;
+end;
+$$;
+
+comment on function acs_private.routes is
+'Each membership that puts the party in the group or nearly does, with a shortest chain.';
+
+create or replace function acs_private.groups_near(party_id bigint)
+returns bigint[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_own constant bigint[] := array(
+        select i.group_id from acs.group_member_index i where i.member_id = party_id);
+begin
+    return v_own || array(
+        select i.group_id from acs.group_member_index i where i.member_id = any (v_own));
+end;
+$$;
+
+comment on function acs_private.groups_near is
+'Every group to which acs_private.routes may find a way, so that it need not be asked of the others.';
+
+create or replace function acs_private.explanation(
+    granted_p boolean, level integer, rule text, chain bigint[], ends timestamptz,
+    outcome text, obstacle text, reason text
+)
+returns acs.explanation
+language plpgsql stable
+as $$
+declare
+    v_words constant text := concat(acs_private.chain_words(chain), ' → ' || outcome);
+begin
+    if granted_p then
+        return (true, level, rule, null::text, chain, nullif(ends, 'infinity'),
+                concat(v_words, ' until ' || acs_private.moment_words(ends)));
+    end if;
+    return (false, level, rule, obstacle, chain, null::timestamptz, v_words || ', but ' || reason);
+end;
+$$;
+
+create or replace function acs_private.best_first(explanations acs.explanation[])
+returns setof acs.explanation
+language plpgsql stable
+as $$
+begin
+    return query
+    select * from unnest(explanations) e
+    order by e.granted_p desc, e.level desc, cardinality(e.chain), e.valid_until desc nulls first,
+             e.chain, e.rule, e.explanation;
+end;
+$$;
 
 -- sql/functions/acs_private/graph.sql
 
@@ -4884,6 +6909,7 @@ language plpgsql volatile
 as $$
 declare
     v_last constant bigint := coalesce(pg_sequence_last_value('acs.id_seq'), 0);
+    v_claimed bigint[];
     v_id bigint;
 begin
     with claimed as (
@@ -4892,8 +6918,12 @@ begin
         on conflict do nothing
         returning id
     )
-    select unnest(ids) except select c.id from claimed c limit 1 into v_id;
+    select array_agg(c.id) into v_claimed from claimed c;
+    if cardinality(v_claimed) = cardinality(ids) then
+        return;
+    end if;
 
+    select unnest(ids) except select unnest(v_claimed) limit 1 into v_id;
     if v_id not between 1 and v_last then
         perform acs_private.fail('22023', format('id %s has not been drawn', v_id),
                                  'Leave the id out, or draw one with acs.new_id().');
@@ -4944,8 +6974,30 @@ begin
 end;
 $$;
 
--- The lock comes before the check. Whatever takes rights on this item away updates its row, so the
--- check either sees that change or, under an older snapshot, is never reached (40001).
+create or replace function acs_private.require_item_rights(
+    item_id bigint, actor_id bigint, needed integer
+)
+returns void
+language plpgsql stable
+as $$
+declare
+    v_rights constant integer := acs_private.actor_rights(item_id, actor_id);
+begin
+    if v_rights >= needed then
+        return;
+    end if;
+    perform acs_private.require_actor(actor_id), acs_private.require_value('item', item_id);
+    if v_rights = 0 then
+        perform acs_private.fail(
+            '42501', format('%s has no access to item %s', acs_private.label(actor_id), item_id),
+            'The item does not exist, the user may not see it, or the user is not active.');
+    end if;
+    perform acs_private.fail(
+        '42501', format('%s does not moderate item %s', acs_private.label(actor_id), item_id),
+        'This takes its author, its assigned user or a moderator of its assigned group.');
+end;
+$$;
+
 create or replace function acs_private.lock_item(item_id bigint, actor_id bigint, needed integer)
 returns acs.items
 language plpgsql volatile
@@ -4953,25 +7005,16 @@ as $$
 #variable_conflict use_variable
 declare
     v_item acs.items;
-    v_rights integer;
 begin
-    perform acs_private.require_value('item', item_id), acs_private.require_actor(actor_id);
+    -- A stranger must not reach the lock: a wait or a 40001 would tell that the item exists.
+    perform acs_private.require_item_rights(item_id, actor_id, needed);
     select i.* into v_item from acs.items i where i.item_id = item_id for no key update;
-    if not found and actor_id = acs.system_id() then
+    if not found then
         perform acs_private.not_found('item', item_id::text);
     end if;
-
-    v_rights := case when v_item.item_id is null then 0
-                     else acs_private.actor_rights(item_id, actor_id) end;
-    if v_rights = 0 then
-        perform acs_private.fail(
-            '42501', format('%s has no access to item %s', acs_private.label(actor_id), item_id),
-            'The item does not exist, the user may not see it, or the user is not active.');
-    elsif v_rights < needed then
-        perform acs_private.fail(
-            '42501', format('%s does not moderate item %s', acs_private.label(actor_id), item_id),
-            'This takes its author, its assigned user or a moderator of its assigned group.');
-    end if;
+    -- Rights may have gone during the wait. Under an older snapshot, a change to the item has
+    -- failed the lock with 40001.
+    perform acs_private.require_item_rights(item_id, actor_id, needed);
     return v_item;
 end;
 $$;
@@ -5604,9 +7647,9 @@ set timezone = 'UTC'
 as $$
 begin
     -- The setting knows each zone's own spelling, in far less time than pg_timezone_names takes.
-    -- It would also take an offset or a POSIX rule, which the pattern keeps out.
+    -- It would also take an offset, NaN or a POSIX rule, which the patterns keep out.
     if name ~* '^([a-z][a-z_/-]+|Etc/GMT([-+]([0-9]|1[0-2])|-1[34]))$'
-       and name !~* '^(localtime|posix|right/|factory)' then
+       and name !~* '^(localtime|posix|right/|factory|nan$|inf)' then
         begin
             return set_config('timezone', name, true);
         exception when invalid_parameter_value then
@@ -6090,9 +8133,11 @@ begin
         from unnest(member_ids, rel_ids) r (member_id, rel_id),
              lateral (select i.ctid from acs.group_member_index i
                       where i.member_id = r.member_id and i.rel_id = r.rel_id offset 0) i));
+    -- In order of member, a bulk load appends to one index and to each group's range of the other.
     insert into acs.group_member_index
     select m.*
-    from unnest(rel_ids) r (rel_id),
+    from (select r.rel_id from unnest(member_ids, rel_ids) r (member_id, rel_id)
+          order by r.member_id, r.rel_id) r,
          lateral (select * from acs_private.member_rows m where m.rel_id = r.rel_id offset 0) m;
 
     if exists (select from acs.group_constraints) then
@@ -6475,18 +8520,19 @@ as $$
 #variable_conflict use_variable
 begin
     return query
-    select i.id, coalesce(max(i.access_level), 0)
-    from (select i.id, null::integer as access_level, i.n
-          from unnest(project_ids) with ordinality i (id, n)
-          union all
-          select g.project_id, g.access_level, null from acs_private.project_grants g
-          where g.user_id = user_id and g.project_id = any (project_ids)) i
-    group by i.id order by min(i.n);
+    -- Paired by sorting: a join planned for a few ids would be quadratic for many.
+    select i.id, i.access_level
+    from (select i.id, max(i.access_level) over (partition by i.id) as access_level, i.n
+          from (select i.id, 0 as access_level, i.n from unnest(project_ids) with ordinality i (id, n)
+                union all
+                select g.project_id, g.access_level, null from acs_private.project_grants g
+                where g.user_id = user_id and g.project_id = any (project_ids)) i) i
+    where i.n is not null order by i.n;
 end;
 $$;
 
 comment on function acs_project.access_levels is
-'access_level for many projects in one call: a row for each distinct id, in the order given.';
+'access_level for many projects in one call: one row for each id given, in the order given.';
 
 create or replace function acs_project.projects_of(
     user_id bigint,
@@ -6533,17 +8579,30 @@ create or replace function acs_project.users(
 )
 returns table (user_id bigint, name text, email text, access_level integer, cursor text)
 language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_custom_plan set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_limit constant integer := acs_private.page_limit(page_size);
     v_after constant bigint := acs_private.cursor_id(after);
+    -- The page ends no later than where one group's members alone would fill it.
+    v_last constant bigint := (
+        select min(f.member_id)
+        from acs.project_shares s,
+             lateral (select distinct m.member_id from acs.group_approved_member_map m
+                      where m.group_id = s.party_id and m.member_id > v_after
+                        and exists (select from acs_private.active_users u
+                                    where u.user_id = m.member_id offset 0)
+                      order by m.member_id offset v_limit - 1 limit 1) f
+        where s.project_id = project_id and s.access_level >= min_level and v_limit is not null
+          and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp());
 begin
     return query
     select a.user_id, n.name, n.email, a.access_level, a.user_id::text
     from (select a.user_id, a.access_level from acs.authorized_projects a
           where a.project_id = project_id and a.user_id > v_after and a.access_level >= min_level
+            and a.user_id <= coalesce(v_last, 9223372036854775807)
           order by a.user_id limit v_limit) a,
          lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n
     order by a.user_id;
@@ -6553,6 +8612,109 @@ $$;
 comment on function acs_project.users is
 'The active users who have the project now at min_level or above, each once at their highest level,
 in id order.';
+
+-- sql/functions/acs_project/explain.sql
+
+create or replace function acs_project.explain(project_id bigint, user_id bigint)
+returns setof acs.explanation
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_inactivity constant text := acs_private.inactivity(user_id);
+    v_active_until constant timestamptz := acs_private.active_until(user_id);
+    v_party_ids constant bigint[] := user_id || acs_private.groups_near(user_id);
+begin
+    return query
+    select * from acs_private.best_first(array(
+        select acs_private.explanation(
+            r.obstacle is null and exists (
+                select from acs_private.project_grants g
+                where g.project_id = project_id and g.user_id = user_id
+                  and g.party_id = s.party_id),
+            s.access_level, r.rule, r.chain, least(r.ends, s.valid_until, v_active_until),
+            'shared as ' || l.level_name,
+            coalesce(r.obstacle, p.obstacle, 'user inactive'),
+            coalesce(r.reason, p.reason, v_inactivity))
+        from acs.project_shares s
+        join acs.access_levels l on l.access_level = s.access_level,
+             lateral (select 'shared with user', array[user_id], null, null, null
+                      where s.party_id = user_id
+                      union all
+                      select 'shared with group', r.chain, r.ends, r.obstacle, r.reason
+                      from acs_private.routes(user_id, s.party_id) r
+             ) r (rule, chain, ends, obstacle, reason),
+             acs_private.period_obstacle(
+                 'the share', tstzmultirange(tstzrange(s.valid_from, s.valid_until))) p
+        where s.project_id = project_id and s.party_id = any (v_party_ids)
+          and exists (select from acs.users u where u.user_id = user_id)));
+end;
+$$;
+
+comment on function acs_project.explain is
+'Why the user has the project or does not: a row for each share and membership that gives it, the
+highest level and shortest chain first, then the near misses. rule is shared with user or shared with
+group.';
+
+-- sql/functions/acs_project/overview.sql
+
+create or replace function acs_project.get(project_id bigint)
+returns table (project_kind text, project_key text, project_name text, creation_date timestamptz)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select p.kind, p.project_key, p.project_name, p.creation_date
+    from acs.projects p where p.project_id = project_id;
+end;
+$$;
+
+comment on function acs_project.get is
+'The facts of a project; no row for an unknown id. project_name is null if it has none.';
+
+create or replace function acs_project.search(
+    prefix text, page_size integer default null, after text default null
+)
+returns table (
+    project_id bigint, project_kind text, project_key text, project_name text, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_limit constant integer := acs_private.page_limit(page_size);
+    v_prefix constant text := acs.fold(prefix);
+    v_first constant text := left(v_prefix, 200);
+    v_last constant text := acs_private.prefix_end(v_prefix);
+    v_after_id constant bigint := acs_private.cursor_id(split_part(after, '/', 1));
+    v_after_term constant text := coalesce(substr(after, strpos(after, '/') + 1), v_first);
+begin
+    if strpos(after, '/') = 0 or not starts_with(v_after_term, v_first) then
+        perform acs_private.bad_cursor(after);
+    end if;
+    return query
+    select p.project_id, p.kind, p.project_key, coalesce(p.project_name, p.project_key),
+           t.project_id || '/' || t.term
+    from (select distinct t.term, t.project_id
+          from acs_private.project_search_terms t
+          where (t.term, t.project_id) > (v_after_term, v_after_id) and t.term <= v_last
+            and t.term = (select min(o.term)
+                          from (select * from acs_private.project_search_terms o
+                                where o.project_id = t.project_id offset 0) o
+                          where starts_with(acs.fold(o.value) collate "C", v_prefix))
+          order by t.term, t.project_id limit v_limit) t,
+         lateral (select * from acs.projects p where p.project_id = t.project_id offset 0) p
+    order by t.term, t.project_id;
+end;
+$$;
+
+comment on function acs_project.search is
+'The projects whose key or name starts with the prefix, compared and ordered as by acs.search.';
 
 -- sql/functions/acs_project/project.sql
 
@@ -6730,10 +8892,12 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
+declare
+    v_before text;
 begin
     perform acs_private.require_share_ends(project_id, party_id),
-            acs_private.require_value('access level', access_level),
-            acs_private.require_creator(creation_user);
+            acs_private.require_value('access level', access_level);
+    v_before := acs_private.begin_acting(creation_user);
     insert into acs.project_shares (project_id, party_id, access_level, valid_from, valid_until,
                                     creation_user, creation_ip)
     values (project_id, party_id, access_level, valid_from, valid_until,
@@ -6741,6 +8905,7 @@ begin
     on conflict on constraint project_shares_pk do update
     set access_level = excluded.access_level,
         valid_from = excluded.valid_from, valid_until = excluded.valid_until;
+    perform acs_private.end_acting(v_before);
 end;
 $$;
 
@@ -6856,7 +9021,8 @@ begin
         perform acs_private.fail('23P01',
             format('%s already holds the role %L %s', acs_private.label(user_id), role_name,
                    acs_private.period_text(v_other.valid_from, v_other.valid_until)),
-            'Periods may touch but not overlap. acs_role.unassign shortens one.');
+            'Periods may touch but not overlap. Give valid_from, since null means no start; '
+            'or shorten the other with acs_role.unassign.');
     end if;
 
     assignment_id := coalesce(assignment_id, nextval('acs.id_seq'));
@@ -6911,8 +9077,9 @@ begin
             returning a.*
         )
         insert into acs.user_roles (user_id, role_id, valid_from, valid_until,
-                                    creation_user, creation_ip)
-        select s.user_id, s.role_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+                                    creation_date, creation_user, creation_ip)
+        select s.user_id, s.role_id, r.rest_from, r.rest_until,
+               s.creation_date, s.creation_user, s.creation_ip
         from shortened s, rests r where not r.first_p;
     end loop;
     return found;
@@ -7195,26 +9362,52 @@ comment on function acs_status.assign is
 'Gives the user a status for a period (null: unbounded), and returns the assignment''s id. Refuses a
 period in which the user has any status; acs_status.change replaces it instead.';
 
-create or replace function acs_status.unassign(
-    user_id bigint, valid_from timestamptz default null, valid_until timestamptz default null
+create or replace function acs_private.status_reach(
+    user_id bigint, valid_from timestamptz, valid_until timestamptz
 )
+returns tstzrange[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return array(
+        with absences as (
+            select p.status_id, acs_private.period(p.starts, p.ends) as period
+            from acs_private.status_periods p
+            where valid_until is null and p.user_id = user_id and p.ends > valid_from
+              and not p.is_active
+        ), ended as (
+            -- The absence in force, and where it resumes after others, as sick leave after a holiday.
+            select a.status_id, s.stretch
+            from absences a, unnest((select range_agg(o.period) from absences o)) s (stretch)
+            where a.period @> valid_from and s.stretch @> valid_from
+        )
+        select unnest(tstzmultirange(acs_private.period(valid_from, valid_until))
+                      - coalesce(range_agg(a.period), '{}'))
+        from absences a
+        where not exists (select from ended e
+                          where e.status_id = a.status_id and e.stretch @> a.period));
+end;
+$$;
+
+comment on function acs_private.status_reach is
+'The periods that a change covers, in order. One with no end goes around the inactive statuses
+planned for later: otherwise "working again" would give back access past the end of a contract.';
+
+create or replace function acs_private.cut_statuses(user_id bigint, cut tstzrange)
 returns boolean
 language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 declare
-    v_cut constant tstzrange :=
-        acs_private.period(coalesce(valid_from, statement_timestamp()), valid_until);
     v_old acs.user_statuses;
 begin
-    perform acs_private.lock_user(user_id);
     for v_old in
         select a.* from acs.user_statuses a
-        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && v_cut
+        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && cut
     loop
         with rests as (
-            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, v_cut)
+            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, cut)
         ), covered as (
             delete from acs.user_statuses a
             where a.assignment_id = v_old.assignment_id and not exists (select from rests)
@@ -7224,17 +9417,38 @@ begin
             returning a.*
         )
         insert into acs.user_statuses (user_id, status_id, valid_from, valid_until,
-                                       creation_user, creation_ip)
-        select s.user_id, s.status_id, r.rest_from, r.rest_until, s.creation_user, s.creation_ip
+                                       creation_date, creation_user, creation_ip)
+        select s.user_id, s.status_id, r.rest_from, r.rest_until,
+               s.creation_date, s.creation_user, s.creation_ip
         from shortened s, rests r where not r.first_p;
     end loop;
     return found;
 end;
 $$;
 
+comment on function acs_private.cut_statuses is
+'Takes a period out of a locked user''s statuses. Returns whether there was one in it.';
+
+create or replace function acs_status.unassign(
+    user_id bigint, valid_from timestamptz default null, valid_until timestamptz default null
+)
+returns boolean
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    perform acs_private.lock_user(user_id);
+    valid_from := coalesce(valid_from, statement_timestamp());
+    return (select bool_or(acs_private.cut_statuses(user_id, r.period))
+            from unnest(acs_private.status_reach(user_id, valid_from, valid_until)) r (period));
+end;
+$$;
+
 comment on function acs_status.unassign is
 'Leaves the user without a status, which counts as active, from valid_from (null: now) until
-valid_until (null: for good). Returns whether there was one at any time in that period.';
+valid_until. With no valid_until, inactive statuses planned for later are kept. Returns whether
+anything was removed.';
 
 create or replace function acs_status.change(
     user_id bigint,
@@ -7250,24 +9464,37 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
+declare
+    v_earlier tstzrange;
+    v_reach tstzrange[];
+    v_before text;
 begin
-    perform acs_private.lock_user(user_id);
-    if exists (select from acs_private.status_periods p
-               where p.assignment_id = assignment_id and p.user_id = user_id
-                 and p.status_name = status_name and p.starts = coalesce(valid_from, p.starts)
-                 and p.ends = coalesce(valid_until, 'infinity')) then
+    perform acs_private.lock_user(user_id), acs_private.require_creator(creation_user);
+    select acs_private.period(p.starts, p.ends) into v_earlier from acs_private.status_periods p
+    where p.assignment_id = assignment_id and p.user_id = user_id and p.status_name = status_name;
+    v_reach := acs_private.status_reach(
+        user_id, coalesce(valid_from, lower(v_earlier), statement_timestamp()), valid_until);
+    if v_earlier = v_reach[1] then
         return assignment_id;  -- The same call again.
     end if;
-    valid_from := coalesce(valid_from, statement_timestamp());
-    perform acs_status.unassign(user_id, valid_from, valid_until);
-    return acs_status.assign(user_id, status_name, valid_from, valid_until,
-                             assignment_id, creation_user, creation_ip);
+
+    v_before := acs_private.begin_acting(creation_user);
+    perform acs_private.cut_statuses(user_id, r.period) from unnest(v_reach) r (period);
+    perform acs_private.end_acting(v_before);
+    assignment_id := acs_status.assign(user_id, status_name, lower(v_reach[1]), upper(v_reach[1]),
+                                       assignment_id, creation_user, creation_ip);
+    perform acs_status.assign(user_id, status_name, lower(r.period), upper(r.period),
+                              null, creation_user, creation_ip)
+    from unnest(v_reach[2:]) r (period);
+    return assignment_id;
 end;
 $$;
 
 comment on function acs_status.change is
-'Gives the user this status from valid_from (null: now) until valid_until (null: for good), in place
-of any other, and returns the assignment''s id. A status that it interrupts resumes afterwards.';
+'Gives the user this status from valid_from (null: now) until valid_until, in place of any other in
+that period. A status that it interrupts resumes afterwards. With no valid_until, inactive statuses
+planned for later, such as a contract''s end, are kept, and this one fills the time around them.
+Returns the id of the first assignment made.';
 
 -- sql/functions/acs_status/holders.sql
 
@@ -7549,6 +9776,10 @@ begin
         delete from acs_private.secrets s where s.user_id = user_id;
         delete from acs_private.tokens t where t.user_id = user_id;
         delete from acs.user_visits v where v.user_id = user_id;
+        -- Waits for whoever is writing to the profile, and makes later writers see the erasure.
+        perform acs_private.lock_user_facts(array[user_id]);
+        delete from acs.user_profiles p where p.user_id = user_id;
+        delete from acs.profile_values v where v.user_id = user_id;
         perform acs_private.forget_ip_addresses(user_id);
         perform set_config('partygraph.erasing', '', true);
     end if;
@@ -8395,7 +10626,7 @@ comment on function acs_user.restore is
 'Makes a user who was marked as deleted authorized again.';
 
 create or replace function acs_user.waiting(
-    approval_only_p boolean default false, page_size integer default null, after text default null
+    approval_only boolean default false, page_size integer default null, after text default null
 )
 returns table (
     user_id bigint, name text, email text, user_state text, since timestamptz, cursor text
@@ -8415,7 +10646,7 @@ begin
            u.user_id::text
     from (select w.user_id, w.user_state from acs.users w
           where w.user_state like 'needs %' and w.user_id > v_after
-            and (approval_only_p is not true or w.user_state like '% approval')
+            and (approval_only is not true or w.user_state like '% approval')
           order by w.user_id limit v_limit) u
     join acs_private.party_names n on n.party_id = u.user_id
     order by u.user_id;
@@ -8424,7 +10655,7 @@ $$;
 
 comment on function acs_user.waiting is
 'The users whose registration is unfinished, in id order, with the time of their last move.
-approval_only_p leaves out those who only have to verify their address.';
+approval_only leaves out those who only have to verify their address.';
 
 create or replace function acs_user.state_history(
     user_id bigint, page_size integer default null, after text default null
@@ -9211,7 +11442,8 @@ select 'definitions' collate "C" as kind, 0::bigint as id;
 -- sql/views/44_roles.sql
 
 create or replace view acs_private.role_periods as
-select a.assignment_id, a.user_id, a.role_id, r.role_name, a.valid_from, a.valid_until,
+select a.assignment_id, a.user_id, a.role_id, r.role_name,
+       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
        tstzrange(nullif(a.valid_from, '-infinity'), nullif(a.valid_until, 'infinity')) as period
 from acs.user_roles a
 join acs.roles r on r.role_id = a.role_id;
@@ -9234,7 +11466,7 @@ comment on view acs_private.current_roles is
 
 create or replace view acs_private.status_periods as
 select a.assignment_id, a.user_id, a.status_id, s.status_name, s.is_active,
-       a.valid_from, a.valid_until,
+       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
        coalesce(a.valid_from, '-infinity') as starts, coalesce(a.valid_until, 'infinity') as ends
 from acs.user_statuses a
 join acs.statuses s on s.status_id = a.status_id;
@@ -9256,15 +11488,23 @@ create or replace view acs_private.expected_moderator_guards as
 select 'moderators' collate "C" as kind, g.group_id as id
 from acs.groups g where g.keep_moderator_p;
 
+create or replace view acs_private.tenures as
+select u.user_id,
+       tstzmultirange(tstzrange('-infinity', (
+           select coalesce(max(p.active_until), '-infinity') from acs_private.active_periods p
+           where p.user_id = u.user_id))) as tenure
+from acs.users u;
+
+comment on view acs_private.tenures is
+'The time until each user becomes inactive for good. A holiday does not interrupt it.';
+
 create or replace view acs_private.moderator_terms as
-select i.group_id, i.member_id, i.rel_id, i.in_force
-from acs.group_member_index i
-where i.group_id = i.container_id and i.rights = 2
-  and exists (select from acs.users u
-              where u.user_id = i.member_id and u.user_state = 'authorized');
+select i.group_id, i.member_id, i.rel_id, i.in_force * u.tenure as in_force
+from acs.group_member_index i join acs_private.tenures u on u.user_id = i.member_id
+where i.group_id = i.container_id and i.rights = 2;
 
 comment on view acs_private.moderator_terms is
-'When each authorized account moderates each group: what the moderator guard counts.';
+'When each user moderates each group, as the moderator guard counts it.';
 
 create or replace view acs.unmoderated_groups as
 select g.group_id, g.group_name, g.group_key
@@ -9456,12 +11696,27 @@ comment on view acs.current_items is
 -- sql/views/71_protection_gaps.sql
 
 create or replace view acs.protection_gaps as
-with protected as (
-    select p.polrelid as oid from pg_catalog.pg_policy p where p.polname = 'partygraph_select'
+with ours as (
+    select p.polrelid as oid, count(*) filter (where not p.polpermissive) as restrictive_count,
+           bool_or(p.polpermissive) as base_p
+    from pg_catalog.pg_policy p
+    where p.polname ~ '^partygraph_(base|select|insert|update|delete)$'
+    group by p.polrelid
+), protected as (
+    select o.oid from ours o
 )
 select c.oid::regclass as table_name, 'row security is disabled or not forced' as problem
 from pg_catalog.pg_class c
 where c.oid in (table protected) and not (c.relrowsecurity and c.relforcerowsecurity)
+union
+select o.oid::regclass, 'a policy that acs.protect wrote is missing'
+from ours o
+where o.restrictive_count < 4
+union
+select o.oid::regclass,
+       format('its policy %I has no effect, since it is not restrictive', p.polname)
+from ours o join pg_catalog.pg_policy p on p.polrelid = o.oid
+where o.base_p and p.polpermissive and p.polname <> 'partygraph_base'
 union
 select i.inhrelid::regclass, 'its parent is protected and it is not'
 from pg_catalog.pg_inherits i
@@ -9472,8 +11727,57 @@ from pg_catalog.pg_inherits i
 where i.inhrelid in (table protected) and i.inhparent not in (table protected);
 
 comment on view acs.protection_gaps is
-'Tables through which protected rows can be reached unchecked, such as a partition added since
-acs.protect ran. No rows when all is well.';
+'Tables that are more open than they look, such as a partition added since acs.protect ran. No rows
+when all is well. The wording of problem may change.';
+
+-- sql/views/75_administration.sql
+
+create or replace view acs_private.moderated_groups as
+select m.member_id as user_id, m.group_id
+from acs_private.direct_memberships m
+where m.rights = 2
+  and m.member_id in (select u.user_id from acs_private.active_users u)
+  and not exists (select from acs_private.administrators a
+                  join acs_private.group_closure c on c.ancestor_id = a.group_id
+                  where c.descendant_id = m.group_id);
+
+comment on view acs_private.moderated_groups is
+'The groups that each active user manages as a moderator: none whose members are administrators.';
+
+create or replace view acs_private.project_search_terms as
+select t.project_id, t.value, left(acs.fold(t.value), 200) collate "C" as term
+from (select p.project_id, p.project_key from acs.projects p
+      union all
+      select p.project_id, p.project_name from acs.projects p) t (project_id, value);
+
+comment on view acs_private.project_search_terms is
+'Every text by whose start acs_project.search finds a project.';
+
+-- sql/views/80_audit_log.sql
+
+create or replace view acs.audit_log as
+select e.change_id, e.changed_at, e.transaction_id, e.subject, e.action,
+       e.party_id, e.group_id, e.project_id, e.object_id, e.old_values, e.new_values,
+       e.actor_id, coalesce(e.set_role, e.login_role) as database_role, e.login_role
+from acs_private.audit_entries e;
+
+comment on view acs.audit_log is
+'Every change to who is in what and who may do what, written in the transaction that made it. To
+follow it, use acs.audit_feed: a lower change_id can commit later.';
+comment on column acs.audit_log.changed_at is 'The start of the statement.';
+comment on column acs.audit_log.subject is 'What changed, such as membership, share or user.';
+comment on column acs.audit_log.action is 'insert, update or delete.';
+comment on column acs.audit_log.party_id is
+'The member, component, required group, user, or party shared with.';
+comment on column acs.audit_log.object_id is
+'The id of the relation, constraint, role, status or assignment.';
+comment on column acs.audit_log.old_values is 'The logged columns before; null for an insert.';
+comment on column acs.audit_log.new_values is
+'The logged columns after; null for a delete. A withheld column that changed holds "changed".';
+comment on column acs.audit_log.actor_id is
+'The call''s actor_id or creation_user, else the transaction''s current user, else null.';
+comment on column acs.audit_log.database_role is 'The caller''s role, after any SET ROLE.';
+comment on column acs.audit_log.login_role is 'The role that the session connected as.';
 
 -- sql/views/90_indexes.sql
 
@@ -9529,8 +11833,6 @@ values
     ('acs.profile_values', 'insert, update, delete', 'write'),
     ('acs_private.check_country', 'execute', 'write'),
 
-    -- Items.
-
     -- Projects and row security.
     ('acs.projects', 'insert, update, delete', 'write'),
     ('acs.project_shares', 'insert, update, delete', 'write'),
@@ -9555,12 +11857,21 @@ values
     ('acs.trust_jwt', 'execute', 'owner'),
     ('acs.distrust_jwt', 'execute', 'owner'),
 
-    -- Production.
+    -- Import.
+    ('acs.import_sources', 'insert, update, delete', 'write'),
+    ('acs.import_records', 'insert, delete', 'write'),
+
+    -- Replicas.
+    ('acs.write_token', 'execute', 'policy'),
+    ('acs.wait_for_write', 'execute', 'policy'),
+    ('acs.create_publication', 'execute', 'owner'),
+    ('acs.become_subscriber', 'execute', 'owner'),
 
     -- Administration.
     ('acs.grant_access', 'execute', 'owner'),
     ('acs.revoke_access', 'execute', 'owner'),
-    ('acs.rebuild_indexes', 'execute', 'owner');
+    ('acs.rebuild_indexes', 'execute', 'owner'),
+    ('acs.trim_audit_log', 'execute', 'owner');
 
 create or replace view acs_private.schemas (schema_name) as
 values ('acs'), ('acs_private'), ('person'), ('acs_user'), ('acs_group'), ('membership_rel'),
@@ -9592,6 +11903,31 @@ where not exists (select from acs_private.privilege_rules r
 
 comment on view acs_private.privileges is
 'The lowest level (policy, read, write or owner) that holds each privilege on each of our objects.';
+
+create or replace view acs_private.equipped_roles as
+select r.rolname::text as role_name, substr(t.typname, length('level_') + 1) as level
+from pg_catalog.pg_type t, aclexplode(t.typacl) a, pg_catalog.pg_roles r
+where t.typnamespace = to_regnamespace('acs_private') and starts_with(t.typname, 'level_')
+  and r.oid = a.grantee and a.grantee <> t.typowner;
+
+comment on view acs_private.equipped_roles is 'The level that acs.grant_access gave each role.';
+
+create or replace view acs_private.open_to_public as
+select distinct o.object_name
+from acs_private.schemas s
+join pg_catalog.pg_namespace n on n.nspname = s.schema_name,
+lateral (
+    select s.schema_name, n.nspacl
+    union all
+    select s.schema_name || '.' || c.relname, c.relacl
+    from pg_catalog.pg_class c where c.relnamespace = n.oid
+    union all
+    select s.schema_name || '.' || p.proname, coalesce(p.proacl, acldefault('f', p.proowner))
+    from pg_catalog.pg_proc p where p.pronamespace = n.oid
+) o (object_name, acl), aclexplode(o.acl) a
+where a.grantee = 0;
+
+comment on view acs_private.open_to_public is 'Our objects on which PUBLIC has a privilege.';
 
 -- sql/triggers/00_shared.sql
 
@@ -10083,6 +12419,28 @@ begin
 end;
 $$;
 
+-- Renewing a seat that has run out admits its holder anew, though its state stays approved. This
+-- takes no lock: if the required membership is ending meanwhile, the seat is suspended instead.
+create or replace function acs_private.on_membership_renewal()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    perform acs_private.raise(
+        acs_private.constraint_refusal(new.member_id, new.group_id, q.constraint_id))
+    from acs_private.requirements(new.member_id) q
+    where q.rel_id = new.rel_id and acs_private.breach_p(q.period, q.met)
+      and exists (select from acs.group_constraints);
+    return null;
+end;
+$$;
+
+create or replace trigger membership_rels_renewal after update on acs.membership_rels for each row
+    when (old.valid_until <= statement_timestamp()
+          and coalesce(new.valid_until > statement_timestamp(), true))
+    execute function acs_private.on_membership_renewal();
+
 create or replace trigger groups_settle_constraints before delete on acs.groups
     for each row execute function acs_private.on_constraining_group_delete();
 
@@ -10248,7 +12606,7 @@ begin
         -- Whoever adds a member or a component holds this guard.
         perform acs_private.seize('ancestors', v_group_ids);
         perform acs_private.raise(acs_private.type_refusal(r.group_id, r.member_id, false))
-        from acs_private.memberships r where r.group_id = any (v_group_ids);
+        from acs.membership_rels r where r.group_id = any (v_group_ids);
         perform acs_private.raise(acs_private.type_refusal(r.group_id, r.component_id, true))
         from acs.composition_rels r where r.group_id = any (v_group_ids);
     end if;
@@ -10447,25 +12805,36 @@ begin
 end;
 $$;
 
--- The triggers that call this sort after the ones that keep the indexes, which have taken the guard
--- that a change of the rules seizes.
-create or replace function acs_private.on_typed_relation()
+-- The triggers that call these two sort after the ones that keep the indexes, which have taken the
+-- guard that a change of the rules seizes.
+create or replace function acs_private.on_typed_component()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off
 as $$
 declare
-    v_component_p constant boolean := tg_table_name = 'composition_rels';
-    v_types constant text[] := acs_private.restricting_types(v_component_p);
+    v_types constant text[] := acs_private.restricting_types(true);
 begin
-    if cardinality(v_types) = 0 then
-        return null;
-    elsif v_component_p then
+    if cardinality(v_types) > 0 then
         perform acs_private.raise(acs_private.type_refusal(n.group_id, n.component_id, true))
         from new_rows n
         where (select g.group_type from acs.groups g where g.group_id = n.group_id) = any (v_types);
-    else
+    end if;
+    return null;
+end;
+$$;
+
+create or replace function acs_private.on_typed_member()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off
+as $$
+declare
+    v_types constant text[] := acs_private.restricting_types(false);
+begin
+    if cardinality(v_types) > 0 then
         -- Parties of one kind get one answer, so one of each is asked about.
         perform acs_private.raise(acs_private.type_refusal(n.group_id, min(n.member_id), false))
         from new_rows n
@@ -10478,6 +12847,31 @@ begin
     return null;
 end;
 $$;
+
+-- Without its account a user is a mere person, which a group's type may not take.
+create or replace function acs_private.on_typed_member_demotion()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_ids constant bigint[] :=
+        array(select o.user_id from old_rows o join acs.persons p on p.person_id = o.user_id);
+begin
+    if cardinality(v_ids) > 0 then
+        -- Whoever narrows a type seizes the first, and whoever adds a member takes the second.
+        perform acs_private.hold('types', '{0}');
+        perform acs_private.lock_parties(v_ids);
+        perform acs_private.raise(acs_private.type_refusal(r.group_id, r.member_id, false))
+        from acs.membership_rels r where r.member_id = any (v_ids);
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger users_type_rules after delete on acs.users
+    referencing old table as old_rows
+    for each statement execute function acs_private.on_typed_member_demotion();
 
 create or replace trigger groups_hold_types before insert or update of attributes on acs.groups
     for each statement execute function acs_private.on_type_use();
@@ -10496,11 +12890,11 @@ create or replace trigger groups_type_update after update on acs.groups
 
 create or replace trigger membership_rels_type_rules after insert on acs.membership_rels
     referencing new table as new_rows
-    for each statement execute function acs_private.on_typed_relation();
+    for each statement execute function acs_private.on_typed_member();
 
 create or replace trigger composition_rels_type_rules after insert on acs.composition_rels
     referencing new table as new_rows
-    for each statement execute function acs_private.on_typed_relation();
+    for each statement execute function acs_private.on_typed_component();
 
 -- sql/triggers/40_settings.sql
 
@@ -10590,6 +12984,10 @@ create or replace trigger parties_erased before update on acs.parties for each r
 create or replace trigger persons_erased before update on acs.persons for each row
     when (old.last_name = 'Erased user' and old is distinct from new)
     execute function acs_private.on_erased_user('person_id');
+
+create or replace trigger user_preferences_erased before update on acs.user_preferences for each row
+    when (old is distinct from new)
+    execute function acs_private.on_erased_user('user_id');
 
 -- sql/triggers/43_roles.sql
 
@@ -10747,12 +13145,12 @@ as $$
 #variable_conflict use_variable
 begin
     return (
-        select coalesce(range_agg(m.period * coalesce(
+        select coalesce(range_agg(m.period * u.tenure * coalesce(
             (select range_intersect_agg(q.met) from acs_private.requirements(m.member_id) q
              where q.rel_id = m.rel_id and exists (select from acs.group_constraints)),
             '{(,)}')), '{}')
         from acs_private.memberships m
-        join acs.users u on u.user_id = m.member_id and u.user_state = 'authorized'
+        join acs_private.tenures u on u.user_id = m.member_id
         where m.group_id = group_id and m.rights = 2 and m.member_id is distinct from without_id);
 end;
 $$;
@@ -10963,6 +13361,28 @@ create or replace trigger profile_values_fixed before update on acs.profile_valu
 create or replace trigger profile_values_no_truncate before truncate on acs.profile_values
     for each statement execute function acs_private.on_truncate();
 
+create or replace function acs_private.on_profile_of_erased()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    perform acs_private.refuse_erased(u.user_id) from acs.users u
+    where u.user_id = any (array(select n.user_id from new_rows n)) and u.erased_at is not null;
+    return null;
+end;
+$$;
+
+-- These sort after the triggers named …_rules_insert, which lock the users as acs_user.erase does.
+create or replace trigger user_profiles_unerased after insert on acs.user_profiles
+    referencing new table as new_rows
+    for each statement execute function acs_private.on_profile_of_erased();
+
+create or replace trigger profile_values_unerased after insert on acs.profile_values
+    referencing new table as new_rows
+    for each statement execute function acs_private.on_profile_of_erased();
+
 -- sql/triggers/49_group_rules.sql
 
 create or replace function acs_private.on_rule_row()
@@ -10991,6 +13411,7 @@ begin
                        acs_private.label(new.group_id)),
                 'Create a rule group, and make it a component of this one.');
         end if;
+        perform acs_private.require_type_for_rule(array[new.group_id]);
     end if;
     return new;
 end;
@@ -11089,6 +13510,23 @@ create or replace trigger composition_rels_not_by_rule after insert on acs.compo
     referencing new table as new_rows
     for each statement execute function acs_private.on_relation_by_hand();
 
+create or replace function acs_private.on_member_types_change()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    -- A rule that matches nobody today may tomorrow.
+    perform acs_private.require_type_for_rule(array(select r.group_id from acs.group_rules r));
+    return null;
+end;
+$$;
+
+-- Sorts after group_types_rules, which seizes the type's groups as their first rule does.
+create or replace trigger group_types_with_rules after update on acs.group_types for each row
+    when (not new.member_types && '{party,person,user}')
+    execute function acs_private.on_member_types_change();
+
 -- sql/triggers/49_rule_facts.sql
 
 -- Each change to a fact that rules read applies the rules that name it. The locks are taken even
@@ -11186,6 +13624,7 @@ returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+set extra_float_digits = 1  -- With fewer, a small move would not show in the JSON below.
 as $$
 declare
     v_user_ids bigint[];
@@ -11384,6 +13823,10 @@ declare
     v_party_ids bigint[];
 begin
     if tg_op = 'INSERT' then
+        -- The foreign key is to the party, so it does not notice an account that goes meanwhile.
+        perform acs_private.lock_parties(array(
+            select distinct n.party_id from new_rows n
+            where not exists (select from acs.groups g where g.group_id = n.party_id offset 0)));
         perform acs_private.fail('23514', format('%s is neither a user nor a group',
                                                  acs_private.label(n.party_id)),
                                  'A person needs an account before a project is shared with them.')
@@ -11417,7 +13860,8 @@ begin
     select e.*
     from unnest(v_project_ids, v_party_ids) s (project_id, party_id),
          lateral (select * from acs_private.expected_project_access e
-                  where e.project_id = s.project_id and e.party_id = s.party_id offset 0) e;
+                  where e.project_id = s.project_id and e.party_id = s.party_id offset 0) e
+    order by e.holder_id, e.project_id;  -- As they will be read.
     return null;
 end;
 $$;
@@ -11448,8 +13892,11 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
+declare
+    v_user_ids constant bigint[] := array(select o.user_id from old_rows o);
 begin
-    delete from acs.project_shares s where s.party_id = any (array(select o.user_id from old_rows o));
+    perform acs_private.lock_parties(v_user_ids);
+    delete from acs.project_shares s where s.party_id = any (v_user_ids);
     return null;
 end;
 $$;
@@ -11530,5 +13977,188 @@ $$;
 
 comment on function acs.on_forbidden_move is
 'Refuses an update. acs.protect attaches it, with a condition that picks the rows.';
+
+-- sql/triggers/80_audit_entries.sql
+
+create or replace trigger audit_entries_fixed before update on acs_private.audit_entries
+    for each statement execute function acs_private.on_fixed_column('an entry');
+
+create or replace trigger audit_entries_no_truncate before truncate on acs_private.audit_entries
+    for each statement execute function acs_private.on_truncate();
+
+-- The arguments are the columns of 81_audited_tables.sql. Of a withheld column only the fact of a
+-- change is logged. Each trigger has its own plans, so these statements serve any table.
+create or replace function acs_private.on_audited_change()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off set timezone = 'UTC'
+as $$
+declare
+    v_subject constant text := tg_argv[0];
+    v_party constant text := (tg_argv[1]::text[])[1];
+    v_group constant text := (tg_argv[1]::text[])[2];
+    v_project constant text := (tg_argv[1]::text[])[3];
+    v_key constant text := (tg_argv[1]::text[])[4];
+    v_logged constant text[] := tg_argv[2];
+    v_withheld constant text[] := tg_argv[3];
+    v_first jsonb;
+    v_left_out text[];
+    v_named_id bigint;
+    v_actor_id bigint;
+begin
+    if tg_op = 'DELETE' then
+        v_first := (select to_jsonb(o) from old_rows o limit 1);
+    else
+        v_first := (select to_jsonb(n) from new_rows n limit 1);
+    end if;
+    if v_first is null then
+        return null;
+    end if;
+    v_left_out := array(select jsonb_object_keys(v_first - v_logged));
+    v_named_id := acs_private.call_actor_id();
+    v_actor_id := acs_private.acting_user_id();
+
+    if tg_op = 'INSERT' then
+        insert into acs_private.audit_entries
+            (subject, action, party_id, group_id, project_id, object_id, new_values, actor_id)
+        select v_subject, 'insert', (r.j -> v_party)::bigint, (r.j -> v_group)::bigint,
+               (r.j -> v_project)::bigint,
+               case when jsonb_typeof(r.j -> v_key) = 'number' then (r.j -> v_key)::bigint end,
+               r.j - v_left_out,
+               -- A row that is dated otherwise carries its creator over from the past.
+               coalesce(v_named_id, case
+                   when v_subject in ('user', 'group') then
+                       (select p.creation_user from acs.parties p
+                        where p.party_id = coalesce(r.j -> v_party, r.j -> v_group)::bigint
+                          and p.creation_date = statement_timestamp())
+                   when (r.j ->> 'creation_date')::timestamptz = statement_timestamp() then
+                       (r.j ->> 'creation_user')::bigint
+               end, v_actor_id)
+        from (select to_jsonb(n) from new_rows n offset 0) r (j);
+    elsif tg_op = 'DELETE' then
+        insert into acs_private.audit_entries
+            (subject, action, party_id, group_id, project_id, object_id, old_values, actor_id)
+        select v_subject, 'delete', (r.j -> v_party)::bigint, (r.j -> v_group)::bigint,
+               (r.j -> v_project)::bigint,
+               case when jsonb_typeof(r.j -> v_key) = 'number' then (r.j -> v_key)::bigint end,
+               r.j - v_left_out, v_actor_id
+        from (select to_jsonb(o) from old_rows o offset 0) r (j);
+    else
+        -- Paired by grouping: a join planned for one row would be quadratic for many.
+        insert into acs_private.audit_entries
+            (subject, action, party_id, group_id, project_id, object_id, old_values, new_values,
+             actor_id)
+        select v_subject,
+               case when p.old is null then 'insert' when p.new is null then 'delete' else 'update' end,
+               p.party::bigint, p.grp::bigint, p.project::bigint,
+               case when jsonb_typeof(p.key) = 'number' then p.key::bigint end,
+               p.old - v_left_out, p.new - v_left_out || coalesce(w.changed, '{}'), v_actor_id
+        from (select r.j -> v_party, r.j -> v_group, r.j -> v_project, r.j -> v_key,
+                     (array_agg(r.j) filter (where r.old_p))[1],
+                     (array_agg(r.j) filter (where not r.old_p))[1]
+              from (select to_jsonb(o), true from old_rows o
+                    union all select to_jsonb(n), false from new_rows n offset 0) r (j, old_p)
+              group by 1, 2, 3, 4) p (party, grp, project, key, old, new),
+             lateral (select jsonb_object_agg(c.name, 'changed'::text) from unnest(v_withheld) c (name)
+                      where p.old -> c.name <> p.new -> c.name) w (changed)
+        where p.old - v_left_out is distinct from p.new - v_left_out or w.changed is not null;
+    end if;
+    return null;
+end;
+$$;
+
+-- sql/triggers/81_audited_tables.sql
+
+-- What is logged. A column that is not named here never reaches the log. Triggers fire in the order
+-- of their names, so "audit_" puts a change before those that other triggers make of it.
+do $$
+declare
+    v_trigger text;
+begin
+    for v_trigger in
+        select format(
+            'create or replace trigger audit_%s after %1$s on %s referencing %s for each statement
+             execute function acs_private.on_audited_change(%L, %L, %L, %L)',
+            e.event, t.table_name, e.tables, t.subject, t.ends, t.logged, t.withheld)
+        from (values
+            -- table, subject, events, {party, group, project, own key}, logged, withheld
+            ('acs.parties', 'party', 'ud', '{party_id,-,-,-}', '{}', '{email}'),
+            ('acs.users', 'user', 'iud', '{user_id,-,-,-}',
+             '{user_state,email_verified_p,password_changed_at,erased_at}', '{external_id}'),
+
+            ('acs.groups', 'group', 'iud', '{-,group_id,-,-}',
+             '{group_type,join_policy,keep_moderator_p}', '{group_key}'),
+            -- Its inserts are in 82_audited_memberships.sql.
+            ('acs.membership_rels', 'membership', 'ud', '{member_id,group_id,-,rel_id}',
+             '{rel_type,member_state,rights,valid_from,valid_until}', '{}'),
+            ('acs.composition_rels', 'composition', 'id', '{component_id,group_id,-,rel_id}',
+             '{rel_type}', '{}'),
+            ('acs.group_constraints', 'constraint', 'iud',
+             '{required_group_id,group_id,-,constraint_id}', '{rel_type,required_rel_type}', '{}'),
+            ('acs.group_rules', 'rule', 'iud', '{-,group_id,-,-}', '{built_in_p}', '{rule}'),
+            ('acs_private.rule_memberships', 'rule membership', 'iud',
+             '{member_id,group_id,-,rel_id}', '{period}', '{}'),
+            ('acs.group_types', 'group type', 'iud', '{-,-,-,group_type}',
+             '{group_type,supertype,default_join_policy,member_types,component_types}', '{}'),
+            ('acs.rel_types', 'relation type', 'iud', '{-,-,-,rel_type}',
+             '{rel_type,supertype}', '{}'),
+
+            ('acs.roles', 'role', 'iud', '{-,-,-,role_id}', '{role_name}', '{}'),
+            ('acs.user_roles', 'role assignment', 'iud', '{user_id,-,-,assignment_id}',
+             '{role_id,valid_from,valid_until}', '{}'),
+            ('acs.statuses', 'status', 'iud', '{-,-,-,status_id}', '{status_name,is_active}', '{}'),
+            ('acs.user_statuses', 'status assignment', 'iud', '{user_id,-,-,assignment_id}',
+             '{status_id,valid_from,valid_until}', '{}'),
+
+            ('acs.projects', 'project', 'iud', '{-,-,project_id,-}', '{kind}', '{project_key}'),
+            ('acs.project_shares', 'share', 'iud', '{party_id,-,project_id,-}',
+             '{access_level,valid_from,valid_until}', '{}'),
+
+            ('acs.settings', 'settings', 'u', '{-,-,-,-}',
+             '{require_verification_p,require_approval_p,require_role_p,free_login_attempts,'
+             'max_login_delay}', '{refused_email_domains}'),
+            ('acs_private.jwt_trust', 'JWT trust', 'iud', '{-,-,-,-}', '{claim,issuer}', '{}')
+        ) t (table_name, subject, events, ends, logged, withheld)
+        join (values ('insert', 'new table as new_rows'),
+                     ('update', 'old table as old_rows new table as new_rows'),
+                     ('delete', 'old table as old_rows')) e (event, tables)
+            on strpos(t.events, left(e.event, 1)) > 0
+    loop
+        execute v_trigger;
+    end loop;
+end;
+$$;
+
+-- sql/triggers/82_audited_memberships.sql
+
+-- What on_audited_change would write, spelled out, because this is the commonest change.
+create or replace function acs_private.on_audited_membership()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set jit = off set timezone = 'UTC'
+as $$
+declare
+    v_named_id constant bigint := acs_private.call_actor_id();
+    v_current_id constant bigint := acs_private.named_user_id();
+begin
+    insert into acs_private.audit_entries
+        (subject, action, party_id, group_id, object_id, new_values, actor_id)
+    select 'membership', 'insert', n.member_id, n.group_id, n.rel_id,
+           jsonb_build_object('rel_type', n.rel_type, 'member_state', n.member_state,
+                              'rights', n.rights,
+                              'valid_from', n.valid_from, 'valid_until', n.valid_until),
+           coalesce(v_named_id,
+                    case when n.creation_date = statement_timestamp() then n.creation_user end,
+                    v_current_id)
+    from new_rows n;
+    return null;
+end;
+$$;
+
+create or replace trigger audit_insert after insert on acs.membership_rels
+    referencing new table as new_rows
+    for each statement execute function acs_private.on_audited_membership();
 
 select acs_private.apply_privileges();
