@@ -88,7 +88,7 @@ def measure(dsn: str) -> None:
         "A public item": f"/items/{item}",
     }.items():
         _time(label, partial(administrator.get, url), 200)
-    _time("Overview for a moderator of 200 groups", partial(moderator.get, "/"), 200)
+    _time("Overview for a moderator of about 200 groups", partial(moderator.get, "/"), 200)
     for label, url in {
         "Warning before deleting a team": f"/groups/{org.groups[-1]}/delete",
         "Warning before unsharing from everyone": unshare,
