@@ -51,10 +51,15 @@ comment on column acs_private.audit_entries.set_role is 'Null unless SET ROLE wa
 
 create table acs_private.audit_trims (
     last_change_id bigint not null,
+    era bigint not null,
+    last_transaction_id bigint not null,
+    open_ids bigint[] not null,
     constraint audit_trims_pk primary key (last_change_id)
 );
 
-comment on table acs_private.audit_trims is 'The highest change_id that each trim removed.';
+comment on table acs_private.audit_trims is
+'The highest change_id and transaction id that each trim removed from each era. It removed nothing of
+the transactions in open_ids.';
 
 create type acs.audit_entry as (
     change_id bigint, changed_at timestamptz, transaction_id bigint, subject text, action text,

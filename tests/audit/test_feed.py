@@ -119,6 +119,16 @@ def test_a_cursor_of_another_history_is_refused(acs, new_database):
     new_database.drop(other)
 
 
+def test_a_cursor_at_an_entry_that_a_failover_lost_is_refused(acs, conn):
+    """Recovery leaves a sequence beyond the ids that were drawn, as this deletion does."""
+    acs.group.new("Lost")
+    cursor = acs.audit_cursor()
+    conn.execute("delete from acs_private.audit_entries")
+    acs.group.new("Later")
+    with pytest.raises(partygraph.IllegalState, match="history that the database lacks"):
+        acs.audit_feed(after=cursor)
+
+
 def test_one_cursor_serves_on_the_primary_and_on_a_replica():
     with ExitStack() as stack:
         primary = stack.enter_context(Server(settings=FAST | {"synchronous_commit": "local"}))

@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 import partygraph
+from partygraph import Acs
 from partygraph import demo
 from partygraph.paging import walk
 from support.audit import Follower
@@ -71,6 +72,32 @@ def test_a_follower_is_told_if_it_has_not_read_what_was_trimmed(acs, conn):
     assert acs.audit_feed(after=cursors[2])[0].change_id == 4
     with pytest.raises(partygraph.IllegalState, match="trimmed"):
         acs.audit_feed(after=cursors[1])
+
+
+@pytest.mark.parametrize("began", ["before", "after"])
+def test_a_follower_is_told_if_a_late_commit_below_its_cursor_was_trimmed(acs, connect, began):
+    early, late = connect(), connect()
+    for each in (late, early) if began == "before" else (early, late):
+        each.execute("select pg_current_xact_id()")
+    Acs(late).group.new("Late")
+    Acs(early).group.new("Early")
+    early.commit()
+    cursor = acs.audit_cursor()
+    late.commit()
+    assert acs.trim_audit_log(timedelta(0)) == 2
+    with pytest.raises(partygraph.IllegalState, match="trimmed"):
+        acs.audit_feed(after=cursor)
+    assert acs.audit_feed(after=acs.audit_cursor()) == []
+
+
+def test_a_transaction_that_is_open_across_a_trim_is_still_delivered(acs, connect):
+    slow, follower = connect(), Follower()
+    late = Acs(slow).group.new("Late")
+    acs.group.new("Early")
+    follower.drain(acs)
+    assert acs.trim_audit_log(timedelta(0)) == 1
+    slow.commit()
+    assert [entry.group_id for entry in follower.drain(acs, 1)] == [late, None]
 
 
 @pytest.mark.parametrize("older_than", [None, timedelta(days=-1)])

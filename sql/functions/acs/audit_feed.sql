@@ -47,6 +47,7 @@ language plpgsql stable
 as $$
 declare
     v_marks acs_private.feed_mark[];
+    v_top acs_private.feed_mark;
 begin
     if '_' || after !~ '^(_([0-9]{1,18}\.){2}-?[0-9]{1,19}(\.[0-9]{1,18})+)+$' then
         perform acs_private.bad_cursor(after);
@@ -61,17 +62,27 @@ begin
         perform acs_private.bad_cursor(after);
     end;
 
-    if v_marks[1].change_id < (select max(t.last_change_id) from acs_private.audit_trims t) then
-        perform acs_private.fail('55000', 'entries after this cursor have been trimmed',
+    v_top := v_marks[1];
+
+    -- An unread entry lies above the mark, or below it in a transaction that was still open.
+    if exists (select from acs_private.audit_trims t
+               where t.last_change_id > v_top.change_id
+                  or t.era = v_top.era and (
+                      t.last_transaction_id >= v_top.horizon
+                      or exists (select from unnest(v_top.open_ids) o (id)
+                                 where o.id <= t.last_transaction_id
+                                   and o.id <> all (t.open_ids)))) then
+        perform acs_private.fail('55000', 'entries after this cursor may have been trimmed',
                                  'Load the present state, and go on from acs.audit_cursor().');
-    elsif exists (select from acs_private.audit_entries e
-                  where e.change_id = v_marks[1].change_id
-                    and e.transaction_id <> v_marks[1].transaction_id)
-          or not pg_is_in_recovery() and v_marks[1].change_id > coalesce(
-              pg_sequence_last_value('acs_private.audit_entries_change_id_seq'), 0) then
+    -- A mark is made at an entry or where a trim ended. A replica may not have that entry yet.
+    elsif coalesce(
+        (select e.transaction_id <> v_top.transaction_id from acs_private.audit_entries e
+         where e.change_id = v_top.change_id),
+        not pg_is_in_recovery() and v_top.change_id > coalesce(
+            (select max(t.last_change_id) from acs_private.audit_trims t), 0)) then
         perform acs_private.fail('55000', 'this cursor is of a history that the database lacks',
-            'After a restore to an earlier time, load the present state, and go on from '
-            'acs.audit_cursor().');
+            'After a restore to an earlier time, or a failover that lost commits, load the present '
+            'state, and go on from acs.audit_cursor().');
     end if;
     return v_marks;
 end;

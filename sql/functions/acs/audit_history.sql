@@ -58,7 +58,6 @@ as $$
 declare
     v_before constant timestamptz := statement_timestamp() - older_than;
     v_count bigint;
-    v_last bigint;
 begin
     perform acs_private.require_value('age', older_than);
     if older_than < '0' then
@@ -70,11 +69,16 @@ begin
         delete from acs_private.audit_entries e
         where e.change_id < coalesce((select min(k.change_id) from acs_private.audit_entries k
                                       where k.changed_at >= v_before), 9223372036854775807)
-        returning e.change_id
+        returning e.change_id, e.era, e.transaction_id
+    ), noted as (
+        insert into acs_private.audit_trims (last_change_id, era, last_transaction_id, open_ids)
+        select max(r.change_id), r.era, max(r.transaction_id),
+               array(select pg_snapshot_xip(pg_current_snapshot())::text::bigint
+                     where r.era = acs_private.audit_era())
+        from removed r group by r.era
     )
-    select count(*), max(r.change_id) into v_count, v_last from removed r;
+    select count(*) into v_count from removed;
     if v_count > 0 then
-        insert into acs_private.audit_trims values (v_last);
         perform acs_private.audit(
             'log', jsonb_build_object('entries', v_count, 'before', v_before), null);
     end if;

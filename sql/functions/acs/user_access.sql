@@ -73,7 +73,7 @@ declare
         'user', 'membership', 'rule membership', 'composition', 'share', 'role assignment',
         'status assignment'];
     -- What the deletion of one of these takes with it is logged by itself.
-    v_harmless constant text[] := '{party,person,group,project,rule}';
+    v_harmless constant text[] := '{party,group,project,rule}';
     v_marks acs_private.feed_mark[];
     v_late bigint[];
 begin
