@@ -77,7 +77,7 @@ values ('acs'), ('acs_private'), ('person'), ('acs_user'), ('acs_group'), ('memb
 
 create or replace view acs_private.privileges as
 with objects (object_kind, schema_name, object_name, privilege, level) as (
-    select 'function', s.schema_name, s.schema_name || '.' || p.proname, 'execute',
+    select 'routine', s.schema_name, s.schema_name || '.' || p.proname, 'execute',
            case when p.provolatile = 'v' then 'write' else 'read' end
     from acs_private.schemas s
     join pg_catalog.pg_proc p on p.pronamespace = to_regnamespace(s.schema_name)

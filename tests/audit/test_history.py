@@ -6,8 +6,7 @@ from datetime import timedelta
 import pytest
 
 import partygraph
-from partygraph import Acs
-from partygraph import demo
+from partygraph import Acs, demo
 from partygraph.paging import walk
 from support.audit import Follower
 from support.organisations import build

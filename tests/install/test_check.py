@@ -72,6 +72,26 @@ def test_a_disabled_trigger_is_reported_and_repair_does_not_hide_it(cli, conn):
     assert "some are disabled" in cli("check").out
 
 
+def test_a_dropped_trigger_is_reported_with_the_statement_that_restores_it(cli, conn):
+    conn.execute("drop trigger audit_insert on acs.membership_rels")
+    code, out, _ = cli("check", "--repair", "--json")
+    (missing,) = json.loads(out)["missing_triggers"]
+    assert (code, missing["table"], missing["trigger"]) == (
+        1,
+        "acs.membership_rels",
+        "audit_insert",
+    )
+    (statement,) = [line for line in cli("check").out.splitlines() if line.endswith(";")]
+    conn.execute(statement)
+    assert cli("check").code == 0
+
+
+def test_every_trigger_is_on_the_list_that_is_checked(conn):
+    listed = conn.execute("select table_name, trigger_name from acs_private.installed_triggers")
+    present = "select tgrelid::regclass::text, tgname from pg_trigger where not tgisinternal"
+    assert set(listed) == set(conn.execute(present))
+
+
 def test_a_pending_migration_and_one_from_a_newer_package_are_reported(cli, conn):
     conn.execute(
         "update acs_migrations._yoyo_migration set migration_id = 'partygraph_9999'"

@@ -1,5 +1,6 @@
 """A real streaming replica, and the write token."""
 
+import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
@@ -146,6 +147,26 @@ def test_a_transaction_with_a_fixed_snapshot_cannot_wait(pair):
         conn.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
         with pytest.raises(partygraph.IllegalState, match="snapshot"):
             Acs(conn).wait_for_write(pair.writer.write_token())
+
+
+def test_a_check_cannot_share_the_statement_that_waits(pair):
+    with pytest.raises(psycopg.errors.WrongObjectType, match="CALL"):
+        pair.reader.connection.execute(
+            "select acs.wait_for_write(%s), acs_user.active_p(1)", [pair.writer.write_token()]
+        )
+
+
+def test_an_async_connection_waits_or_is_told_too(pair):
+    async def wait(token, timeout):
+        async with await psycopg.AsyncConnection.connect(pair.replica_dsn) as conn:
+            return await partygraph.AsyncAcs(conn).wait_for_write(token, timeout=timeout)
+
+    with paused(pair):
+        pair.writer.group.new("Awaited")
+        token = pair.writer.write_token()
+        with pytest.raises(partygraph.ReplicaBehind):
+            asyncio.run(wait(token, NOW))
+    assert asyncio.run(wait(token, PATIENT)) is None
 
 
 def test_a_token_that_is_not_ours_is_refused(pair, acs):

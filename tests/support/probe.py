@@ -11,7 +11,7 @@ from partygraph import Acs, demo
 HASH = "$argon2id$v=19$m=8,t=1,p=1$c2FsdHNhbHRzYWx0$dGhlIGhhc2ggaXRzZWxmIGhlcmU"
 
 _FUNCTIONS = f"""
-select oid::regproc::text, provolatile = 'v', pronargs - pronargdefaults,
+select oid::regproc::text, provolatile = 'v', prokind = 'p', pronargs - pronargdefaults,
     coalesce(proargnames, '{{}}'), proargmodes::text[], proargtypes::oid[]::regtype[]::text[]
 from pg_proc where pronamespace in (select oid from ({OUR_SCHEMAS}) as ours) order by 1
 """
@@ -69,14 +69,16 @@ def populate(conn):
 def functions(conn, arguments):
     """Each function, with a query that calls it with its required arguments."""
     found = []
-    for name, volatile, required, names, modes, types in conn.execute(_FUNCTIONS):
+    for name, volatile, procedure, required, names, modes, types in conn.execute(_FUNCTIONS):
         inputs = [n for i, n in enumerate(names) if not modes or modes[i] in "ibv"]
         values = []
         for parameter, type_ in zip(inputs[:required], types, strict=False):
             fallback = "{}" if type_.endswith("[]") else _BY_TYPE.get(type_, "1")
             literal = sql.quote(str(arguments.get(parameter, fallback)))
             values.append("null" if name.startswith("acs_private.") else f"{literal}::{type_}")
-        found.append(Function(name, volatile, f"select {name}({', '.join(values)})::text"))
+        call = f"{name}({', '.join(values)})"
+        query = f"call {call}" if procedure else f"select {call}::text"
+        found.append(Function(name, volatile, query))
     return found
 
 

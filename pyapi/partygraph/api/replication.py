@@ -1,9 +1,38 @@
 """Replicas, subscribers, and what a cache reads."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, Concatenate, NamedTuple, ParamSpec
 
-from partygraph.declare import DEFAULT, C, Package, sql_function
+from partygraph.declare import (
+    DEFAULT,
+    C,
+    Package,
+    Procedure,
+    SqlFunction,
+    Steps,
+    sql_function,
+    wait,
+)
+from partygraph.errors import translate_errors
+
+P = ParamSpec("P")
+
+
+class _SqlProcedure(SqlFunction[P, None]):
+    """Declares a SQL procedure, which takes CALL and returns no row."""
+
+    def __init__(self, declaration: Callable[Concatenate[Any, P], None]) -> None:
+        super().__init__(declaration)
+
+    def _bind(self, package: Package[Any]) -> Callable[..., Any]:
+        def steps(_: Package[Any], *args: Any, **kwargs: Any) -> Steps[None]:
+            statement, values = self.signature.bind(args, kwargs)
+            with translate_errors():
+                cursor = self.signature.cursor(package.connection)
+                yield from wait(cursor.execute("call" + statement.removeprefix("select"), values))
+
+        return self._named(Procedure(steps)._bind(package))
 
 
 class UserAccess(NamedTuple):
@@ -32,7 +61,7 @@ class Replication(Package[C]):
     def write_token(self) -> str:
         """A token for everything committed so far. Take it on the primary, after the commit."""
 
-    @sql_function
+    @_SqlProcedure
     def wait_for_write(self, token: str, *, timeout: timedelta = DEFAULT) -> None:
         """Return once later statements will see the token's writes, or raise ReplicaBehind."""
 

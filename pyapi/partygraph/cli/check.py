@@ -23,6 +23,13 @@ where tgenabled in ('D', 'R')
     and array[relnamespace::regnamespace::text, pronamespace::regnamespace::text] && %s::text[]
 order by 1, 2
 """
+_MISSING_TRIGGERS = """
+select table_name as "table", trigger_name as "trigger", definition
+from acs_private.installed_triggers
+where not exists (
+    select from pg_trigger where tgrelid = to_regclass(table_name) and tgname = trigger_name)
+order by 1, 2
+"""
 _DRIFT = "select * from acs.check_indexes()"
 _OPEN_TO_PUBLIC = "table acs_private.open_to_public order by 1"
 _PROTECTION_GAPS = (
@@ -55,6 +62,7 @@ def check(args: Args) -> int:
         faults = {
             "drift": drift,
             "disabled_triggers": _rows(conn, _DISABLED_TRIGGERS, schemas),
+            "missing_triggers": _rows(conn, _MISSING_TRIGGERS),
             "open_to_public": [row["object_name"] for row in _rows(conn, _OPEN_TO_PUBLIC)],
             "protection_gaps": _rows(conn, _PROTECTION_GAPS),
         }
@@ -95,7 +103,13 @@ def _print_report(report: dict[str, Any]) -> None:
     if report["disabled_triggers"]:
         print("Triggers:   some are disabled (run: alter table TABLE enable trigger TRIGGER)")
         print_table(report["disabled_triggers"], ["table", "trigger"])
-    else:
+    if missing := report["missing_triggers"]:
+        print(
+            "Triggers:   some are missing (run these statements, then: partygraph check --repair)"
+        )
+        for trigger in missing:
+            print(printable(trigger["definition"]) + ";")
+    elif not report["disabled_triggers"]:
         print("Triggers:   all enabled")
 
     if exposed := report["open_to_public"]:

@@ -34,7 +34,7 @@ declare
     v_what text;
 begin
     foreach v_what in array array[
-        'all functions in schema ' || v_schemas,
+        'all routines in schema ' || v_schemas,
         'all tables in schema ' || v_schemas,
         'all sequences in schema ' || v_schemas,
         'schema ' || v_schemas,

@@ -47,9 +47,10 @@ comment on function acs.write_token is
 'A token that stands for everything committed so far, for acs.wait_for_write. Take it on the
 primary, after the commit.';
 
-create or replace function acs.wait_for_write(token text, timeout interval default '1 second')
-returns void
-language plpgsql volatile
+-- A procedure, so that it cannot share a statement with a check, which would read the snapshot from
+-- before the wait.
+create or replace procedure acs.wait_for_write(token text, timeout interval default '1 second')
+language plpgsql
 security definer set search_path = pg_catalog, pg_temp
 as $$
 declare
@@ -94,6 +95,6 @@ begin
 end;
 $$;
 
-comment on function acs.wait_for_write is
+comment on procedure acs.wait_for_write is
 'Returns once later statements here will see all that the token stands for, or fails with 55G02 after
-the timeout. Send it by itself: its own statement keeps the snapshot from before the wait.';
+the timeout. It is a procedure: run it with CALL.';
