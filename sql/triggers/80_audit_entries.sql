@@ -10,7 +10,7 @@ create or replace function acs_private.on_audited_change()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_generic_plan set jit = off set timezone = 'UTC'
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off set timezone = 'UTC'
 as $$
 declare
     v_subject constant text := tg_argv[0];
