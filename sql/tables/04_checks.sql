@@ -43,8 +43,14 @@ as $$
 begin
     if coalesce(valid_from, '-infinity') >= coalesce(valid_until, 'infinity') then
         raise check_violation using
-            message = format('the period from %s until %s is empty', valid_from, valid_until),
+            message = format('the period from %s until %s is empty',
+                             coalesce(valid_from, '-infinity'), coalesce(valid_until, 'infinity')),
             hint = 'valid_until must be later than valid_from; null means unbounded.';
+    elsif valid_from >= '9999-01-01 00:00Z' or valid_until < '0002-01-01 00:00Z' then
+        raise check_violation using
+            message = format('the period from %s until %s is out of range',
+                             coalesce(valid_from, '-infinity'), coalesce(valid_until, 'infinity')),
+            hint = 'A period starts before the year 9999, and ends after the year 1.';
     end if;
     return true;
 end;

@@ -16,6 +16,10 @@ create table acs.parties (
                 ~ '^("[^[:cntrl:] "\\]+"|[^[:cntrl:] @<>(),;:"]+)@[^[:cntrl:] @<>(),;:"\\]+$'
             or acs_private.fail('23514', format('%L is not an e-mail address', email),
                                 'Write it as name@example.org.'))),
+    constraint parties_creation_date_ck check (
+        creation_date >= '0002-01-01 00:00Z' and creation_date < '9999-01-01 00:00Z'
+        or acs_private.fail('23514', 'the creation date is out of range',
+                            'Give a time in the years 2 to 9998, or leave it out.')),
     constraint parties_url_ck check (url is null or acs_private.check_name(url, 'URL'))
 );
 

@@ -81,23 +81,60 @@ create or replace trigger parties_rules_delete before delete on acs.parties for 
     when (old.group_p)
     execute function acs_private.on_rule_group_delete();
 
-create or replace function acs_private.on_all_users_key_change()
+create or replace function acs_private.on_all_users_key()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if old.group_key = 'acs:all_users' then
+        perform acs_private.fail('0A000', 'the key of the group of all users cannot be changed',
+                                 'Its name can.');
+    elsif not exists (select from acs.group_rules r
+                      where r.group_id = new.group_id and r.built_in_p) then
+        perform acs_private.fail('23514', 'the group key ''acs:all_users'' is reserved',
+                                 'acs_group.enable_all_users creates that group.');
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger groups_all_users_key_insert after insert on acs.groups for each row
+    when (new.group_key = 'acs:all_users')
+    execute function acs_private.on_all_users_key();
+
+create or replace trigger groups_all_users_key_update after update on acs.groups for each row
+    when ('acs:all_users' in (old.group_key, new.group_key)
+          and old.group_key is distinct from new.group_key)
+    execute function acs_private.on_all_users_key();
+
+-- An ordinary seat can be closed when its constraint goes (on_constraining_group_delete), but a rule
+-- would admit everyone who matches it. Sorts after that trigger, which has seized the groups.
+create or replace function acs_private.on_required_group_delete()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
-    perform acs_private.fail('0A000', 'the key of the group of all users cannot be changed',
-                             'Its name can.')
-    from acs.group_rules r where r.group_id = old.group_id and r.built_in_p;
-    return new;
+    perform acs_private.fail('23001',
+        format('"%s" (%s) cannot be deleted: the rule group %s admits only its members',
+               old.group_name, old.group_id, acs_private.label(r.group_id)),
+        format('Delete the rule group first, or admit all who match its rule with '
+               'acs_group.remove_constraint(%s, %s).', k.group_id, k.required_group_id))
+    from acs.group_constraints k
+    join acs_private.group_closure c on c.ancestor_id = k.group_id
+    join acs.group_rules r on r.group_id = c.descendant_id
+    where k.required_group_id = old.group_id and r.group_id <> old.group_id
+      and k.rel_type in ('membership_rel', 'rule_membership')
+      -- Unless the same statement is deleting the rule group.
+      and exists (select from acs.parties p where p.party_id = r.group_id);
+    return old;
 end;
 $$;
 
-create or replace trigger groups_fixed_all_users_key before update on acs.groups for each row
-    when (old.group_key = 'acs:all_users' and old.group_key is distinct from new.group_key)
-    execute function acs_private.on_all_users_key_change();
+create or replace trigger groups_still_required before delete on acs.groups
+    for each row execute function acs_private.on_required_group_delete();
 
 -- These sort after the triggers that index the new rows, and so run under their hold on the group.
 create or replace function acs_private.on_relation_by_hand()

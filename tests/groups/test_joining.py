@@ -182,7 +182,7 @@ def test_joining_obeys_constraints_types_and_rules(acs, ids, policy):
 
 
 def test_nobody_is_let_believe_that_a_member_has_left_a_rule_group(acs, ids):
-    everyone = acs.group.all_users()
+    everyone = acs.group.enable_all_users()
     for remove in acs.group.leave, acs.group.remove_member:
         with pytest.raises(partygraph.WrongType, match="is a rule group"):
             remove(everyone, ids.ann)

@@ -91,6 +91,11 @@ def test_adding_a_member_again_keeps_what_is_not_given(acs, conn, ids):
     assert acs.group.add_member(ids.Team, ids.ann) == rel
     query = "select rights, valid_until from acs.membership_rels"
     assert conn.execute(query).fetchall() == [(2, year(2200))]
+    acs.group.add_member(ids.Team, ids.ann, valid_from=year(2100))
+    assert conn.execute(query).fetchall() == [(2, year(2200))]
+    acs.group.add_member(ids.Team, ids.ann, valid_until="infinity")
+    assert conn.execute(query).fetchall() == [(2, None)]
+    assert not acs.group.member_p(ids.Team, ids.ann)
     with pytest.raises(partygraph.Duplicate):
         acs.membership.new(ids.Team, ids.ann)
     assert [acs.group.remove_member(ids.Team, ids.ann) for _ in range(2)] == [True, False]

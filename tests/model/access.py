@@ -7,7 +7,7 @@ from hypothesis.stateful import invariant, precondition, rule
 
 import partygraph
 from model.machine import GroupMachine, periods, pick, picks
-from model.organisation import MOMENTS, NOW, Organisation, Seat, Terms
+from model.organisation import MOMENTS, NOW, PLAIN, Organisation, Seat, Terms
 
 ROLES = ["clerk", "chief"]
 STATUSES = {"working": True, "away": False}
@@ -149,6 +149,10 @@ class Access(Organisation):
         self.shares = {ends: share for ends, share in self.shares.items() if ends[0] != project}
 
     def delete_party(self, party):
+        for need in self.constraints:
+            bound = (self.inside(need.group) - {party}) & self.rules.keys()
+            if bound and need.required == party and need.rel_type == PLAIN:
+                raise partygraph.InUse
         super().delete_party(party)
         self.banned.discard(party)
         self.french.discard(party)

@@ -109,18 +109,6 @@ def test_a_change_with_no_end_keeps_a_planned_holiday_and_the_end_of_a_contract(
     assert {name for name, _, _ in statuses(acs, ann)} == {"working"}
 
 
-def test_infinite_ends_written_by_plain_sql_read_as_no_end(acs, conn, ann):
-    conn.execute(
-        f"""insert into acs.user_roles (user_id, role_id, valid_from, valid_until)
-            values ({ann}, acs_role.id('nurse'), '-infinity', 'infinity');
-            insert into acs.user_statuses (user_id, status_id, valid_from, valid_until)
-            values ({ann}, acs_status.id('working'), '-infinity', 'infinity')"""
-    )
-    for package, name in (acs.role, "nurse"), (acs.status, "working"):
-        rows = package.history(ann) + package.holders(name)
-        assert [(row.valid_from, row.valid_until) for row in rows] == [(None, None)] * 2
-
-
 def test_the_periods_that_a_change_cuts_are_logged_under_who_made_it(acs, ann, bob):
     acs.status.assign(ann, "working", creation_user=ann)
     acs.status.change(ann, "on holiday", creation_user=bob, **days(7, 14))

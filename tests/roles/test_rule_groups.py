@@ -100,7 +100,7 @@ def test_years_of_shifts_fit(acs, conn, ann):
 
 
 def test_the_built_in_group_holds_every_user_and_nobody_else(acs, conn, ann):
-    everyone = acs.group.all_users()
+    everyone = acs.group.enable_all_users()
     person = acs.person.new("No", "Account", email="no@example.org")
     loaded = crowd(conn, 3)
     assert members(acs, everyone) == [ann, *loaded]
@@ -115,9 +115,18 @@ def test_the_built_in_group_holds_every_user_and_nobody_else(acs, conn, ann):
         acs.group.remove_rule(everyone)
 
 
+def test_no_other_group_can_take_the_built_in_key(acs):
+    with pytest.raises(partygraph.InvalidValue, match="reserved"):
+        acs.group.new("Mine", group_key="acs:all_users")
+    with pytest.raises(partygraph.InvalidValue, match="reserved"):
+        acs.group.update(acs.group.new("Mine"), group_key="acs:all_users")
+    with pytest.raises(Unchangeable):
+        acs.group.update(acs.group.enable_all_users(), group_key="")
+
+
 def test_an_inactive_member_has_no_rights_through_it(acs, ann):
     project = acs.project.new("wiki")
-    acs.project.share(project, acs.group.all_users(), 10)
+    acs.project.share(project, acs.group.enable_all_users(), 10)
     acs.update_settings(require_approval_p=True)
     waiting = acs.user.new("new@example.org", "New", "Comer")
     assert [acs.project.access_level(project, user) for user in (ann, waiting)] == [10, 0]
@@ -150,6 +159,21 @@ def test_a_rule_group_can_be_required_and_can_be_bound_by_a_constraint(acs, ann)
     assert members(acs, managers) == members(acs, board) == [ann]
     acs.user.update_profile(ann, {"country": "BE"})
     assert members(acs, managers) == members(acs, board) == []
+
+
+def test_deleting_a_required_group_does_not_open_a_rule_group(acs, conn, ann):
+    staff, outer = acs.group.new("Staff"), acs.group.new("Outer")
+    managers = acs.group.new_rule_group("Managers", MANAGER)
+    acs.group.add_component(outer, managers)
+    acs.role.assign(ann, "manager")
+    for bound in outer, managers:
+        acs.group.remove_constraint(outer, staff)
+        acs.group.add_constraint(bound, staff)
+        with pytest.raises(InUse, match=r"Staff.*Managers"):
+            acs.group.delete(staff)
+        assert members(acs, managers) == []
+    conn.execute("delete from acs.parties where party_id = any (%s)", [[staff, managers]])
+    assert members(acs, outer) == []
 
 
 def test_a_group_has_a_rule_or_relations_by_hand_but_never_both(acs, ann):
@@ -210,6 +234,6 @@ def test_a_check_reads_as_little_with_a_rule_group_as_without(acs, conn, ann):
     acs.group.add_member(team, ann)
     crowd(conn, 300)
     assert rows_read(conn, lambda: acs.group.member_p(team, ann)) == (True, 1)
-    everyone = acs.group.all_users()
+    everyone = acs.group.enable_all_users()
     for group in team, everyone:
         assert rows_read(conn, lambda group=group: acs.group.member_p(group, ann)) == (True, 1)

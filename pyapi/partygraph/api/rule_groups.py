@@ -39,5 +39,9 @@ class RuleGroups(Package[C]):
         """A rule in words."""
 
     @sql_function
+    def enable_all_users(self) -> int:
+        """Switch on the built-in group of every user, and return its id. Can be repeated."""
+
+    @sql_function
     def all_users(self) -> int:
-        """The built-in group of every user, which the first call creates."""
+        """The built-in group of every user."""

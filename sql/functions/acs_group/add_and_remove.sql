@@ -42,10 +42,8 @@ begin
     if v_old.member_state = 'approved'
        and coalesce(v_old.valid_until > statement_timestamp(), true) then
         rights := coalesce(rights, v_old.rights);
-        if valid_from is null and valid_until is null then
-            valid_from := v_old.valid_from;
-            valid_until := v_old.valid_until;
-        end if;
+        valid_from := coalesce(valid_from, v_old.valid_from);
+        valid_until := coalesce(valid_until, v_old.valid_until);
     end if;
     update acs.membership_rels r
     set member_state = 'approved', rights = coalesce(rights, 1),
@@ -59,7 +57,8 @@ $$;
 
 comment on function acs_group.add_member is
 'Makes the party an approved direct member, and returns the relation''s id. Can be repeated: a
-current member keeps the rights and period that are not given. Refused if that relation is banned.';
+current member keeps the rights, start and end that are not given. Refused if that relation is
+banned.';
 
 create or replace function acs_group.remove_member(
     group_id bigint, party_id bigint, rel_type text default null

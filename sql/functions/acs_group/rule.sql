@@ -93,7 +93,7 @@ comment on function acs_group.describe_rule is
 'A rule in words: country is "FR" and holds the role "manager". Null for null; an error for a rule
 that acs_group.set_rule would refuse.';
 
-create or replace function acs_group.all_users()
+create or replace function acs_group.enable_all_users()
 returns bigint
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -103,23 +103,37 @@ declare
     v_group_id bigint;
 begin
     for v_attempt in 1 .. 2 loop
-        -- Not by key: an ordinary group that has taken the key must not be filled with everyone.
-        select r.group_id into v_group_id from acs.group_rules r where r.built_in_p;
-        if found then
+        v_group_id := acs_group.id('acs:all_users');
+        if v_group_id is not null then
             return v_group_id;
         end if;
         perform acs_private.seize_definitions();
     end loop;
-    v_group_id := acs_group.new('All users', 'acs:all_users');
+    -- The key comes last, since only a group with the built-in rule may have it.
+    v_group_id := acs_group.new('All users');
     insert into acs.group_rules (group_id, rule, built_in_p)
     values (v_group_id, '{"everyone": true}', true);
+    perform acs_group.update(v_group_id, group_key => 'acs:all_users');
     return v_group_id;
 end;
 $$;
 
+comment on function acs_group.enable_all_users is
+'Switches on the built-in group of all users, and returns its id. Can be repeated. Until then,
+nothing is stored for it.';
+
+create or replace function acs_group.all_users()
+returns bigint
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    return acs_group.enable_all_users();
+end;
+$$;
+
 comment on function acs_group.all_users is
-'The built-in rule group of every user, active or not, with the key acs:all_users. The first call
-creates it; checks in that same statement do not see it yet.';
+'The built-in rule group of every user, active or not, with the key acs:all_users.';
 
 create or replace function acs_private.rule_group_refusal(group_id bigint, rel_type text)
 returns acs_private.refusal

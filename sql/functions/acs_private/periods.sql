@@ -1,16 +1,16 @@
--- Shared by roles and statuses.
-
 create or replace function acs_private.period(valid_from timestamptz, valid_until timestamptz)
 returns tstzrange
 language plpgsql stable
 as $$
 begin
     perform acs_private.check_period(valid_from, valid_until);
-    return tstzrange(nullif(valid_from, '-infinity'), nullif(valid_until, 'infinity'));
+    return tstzrange(case when valid_from >= '0002-01-01 00:00Z' then valid_from end,
+                     case when valid_until < '9999-01-01 00:00Z' then valid_until end);
 end;
 $$;
 
-comment on function acs_private.period is 'The period as a range, with infinite ends unbounded.';
+comment on function acs_private.period is
+'The period as a range. An end that stands for "always", such as infinity or 9999-12-31, is unbounded.';
 
 create or replace function acs_private.period_text(valid_from timestamptz, valid_until timestamptz)
 returns text

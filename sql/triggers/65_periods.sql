@@ -1,0 +1,31 @@
+-- Every period is stored as acs_private.period reads it, because few drivers can load infinity, or
+-- the last day of 9999 in a time zone further east.
+create or replace function acs_private.on_endless_period()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_period constant tstzrange := acs_private.period(new.valid_from, new.valid_until);
+begin
+    new.valid_from := lower(v_period);
+    new.valid_until := upper(v_period);
+    return new;
+end;
+$$;
+
+create or replace trigger membership_rels_endless before insert or update on acs.membership_rels
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger user_roles_endless before insert or update on acs.user_roles
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger user_statuses_endless before insert or update on acs.user_statuses
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger project_shares_endless before insert or update on acs.project_shares
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
