@@ -14,8 +14,8 @@ create table acs.group_member_index (
 );
 
 -- A party's groups, and the rows of one relation.
-create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id)
-    include (group_id, in_force);
+create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id, group_id)
+    include (in_force);
 -- A party's few direct memberships: where project access starts. The planner may ask for either of
 -- the two equal columns, so an index-only scan needs both.
 create index group_member_index_direct_member_ix on acs.group_member_index (member_id)

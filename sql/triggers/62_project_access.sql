@@ -31,11 +31,14 @@ begin
             from changed_rows c,
                  lateral (select s.project_id from acs.project_shares s
                           where s.party_id = c.ancestor_id offset 0) s,
-                 lateral (select a.ctid from acs_private.project_access a
-                          where a.holder_id = c.descendant_id and a.project_id = s.project_id
-                            -- "+ 0" keeps the planner off the index that lists all of a share's rows.
-                            and a.party_id + 0 = c.ancestor_id offset 0) a
-            where c.ancestor_id <> c.descendant_id));
+                 -- Not "=", which the index that lists all of a share's rows could serve too.
+                 lateral (select a.*, a.ctid from acs_private.project_access a
+                          where (a.holder_id, a.project_id, a.party_id)
+                             >= (c.descendant_id, s.project_id, c.ancestor_id)
+                          order by a.holder_id, a.project_id, a.party_id limit 1) a
+            where c.ancestor_id <> c.descendant_id
+              and (a.holder_id, a.project_id, a.party_id)
+                = (c.descendant_id, s.project_id, c.ancestor_id)));
     end if;
     return null;
 end;

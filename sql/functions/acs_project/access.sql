@@ -82,30 +82,32 @@ create or replace function acs_project.users(
 returns table (user_id bigint, name text, email text, access_level integer, cursor text)
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_custom_plan set jit = off
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
+set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_limit constant integer := acs_private.page_limit(page_size);
     v_after constant bigint := acs_private.cursor_id(after);
-    -- The page ends no later than where one group's members alone would fill it.
-    v_last constant bigint := (
-        select min(f.member_id)
-        from acs.project_shares s,
-             lateral (select distinct m.member_id from acs.group_approved_member_map m
-                      where m.group_id = s.party_id and m.member_id > v_after
-                        and exists (select from acs_private.active_users u
-                                    where u.user_id = m.member_id offset 0)
-                      order by m.member_id offset v_limit - 1 limit 1) f
-        where s.project_id = project_id and s.access_level >= min_level and v_limit is not null
-          and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp());
 begin
+    -- Whoever is on the page is among the first page of every share that reaches them.
     return query
     select a.user_id, n.name, n.email, a.access_level, a.user_id::text
-    from (select a.user_id, a.access_level from acs.authorized_projects a
-          where a.project_id = project_id and a.user_id > v_after and a.access_level >= min_level
-            and a.user_id <= coalesce(v_last, 9223372036854775807)
-          order by a.user_id limit v_limit) a,
+    from (select r.user_id, max(s.access_level) as access_level
+          from acs.project_shares s,
+               lateral (select s.party_id
+                        where s.party_id > v_after
+                          and exists (select from acs_private.active_users u
+                                      where u.user_id = s.party_id offset 0)
+                        union all
+                        (select distinct m.member_id from acs.group_approved_member_map m
+                         where m.group_id = s.party_id and m.member_id > v_after
+                           and exists (select from acs_private.active_users u
+                                       where u.user_id = m.member_id offset 0)
+                         order by m.member_id limit v_limit)) r (user_id)
+          where s.project_id = project_id and s.access_level >= min_level
+            and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp()
+          group by r.user_id order by r.user_id limit v_limit) a,
          lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n
     order by a.user_id;
 end;
