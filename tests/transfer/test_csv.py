@@ -109,6 +109,8 @@ def test_all_problems_are_listed_with_their_places_and_nothing_is_imported(db, r
         ("group,member\n1.23457E+11,ann@example.org\n", 2, "rounded"),
         ("group,member\ncompany,eng\n", 2, "member_group"),
         (b"\xef\xbb\xbfgroup,member\neng,\xff\n", 2, "not valid utf-8"),
+        (b"group,member\nM\xc3\xbcller,a\nZo\xeb,b\n", 3, "other text in the file is"),
+        (b"group,member\ne\0ng,ann@example.org\n", 2, "control character"),
         (b"PK\x03\x04", None, "not a text file"),
     ],
 )

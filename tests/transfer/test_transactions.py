@@ -12,7 +12,13 @@ import pytest
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row
 
-from partygraph.transfer import ImportRefused, export_directory, import_directory
+from partygraph import NotAllowed
+from partygraph.transfer import (
+    ImportRefused,
+    export_access_review,
+    export_directory,
+    import_directory,
+)
 from support.directories import SAMPLE, answers, write
 from support.processes import ask, eventually, python, waiting_sessions
 
@@ -88,6 +94,15 @@ def test_a_role_at_the_write_level_can_do_it_all_through_a_pooler(conn, pooler, 
         import_directory(pooled, tmp_path / "in", prune=True, dry_run=True)
         import_directory(pooled, tmp_path / "in", prune=True, force=True)
     assert not answers(conn)["groups"]
+
+
+def test_a_role_at_the_read_level_can_export_but_not_import(conn, role, tmp_path):
+    import_directory(conn, write(tmp_path / "in"))
+    reader = role("read")
+    assert export_directory(reader, tmp_path / "out").rows["users.csv"] == 3
+    assert export_access_review(reader, tmp_path / "out").rows == {"access_review.csv": 7}
+    with pytest.raises(NotAllowed):
+        import_directory(reader, tmp_path / "in")
 
 
 def test_the_commands_report_for_people_and_for_programs(cli, tmp_path):

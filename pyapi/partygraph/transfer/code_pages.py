@@ -31,6 +31,8 @@ _ALPHABETS = (
 
 def infer(words: Sequence[bytes]) -> str:
     """The code page of these words. In doubt, a ValueError shows the likeliest readings."""
+    if sum(map(_is_utf8, words)) * 2 >= len(words):
+        raise ValueError("this line is not UTF-8, though other text in the file is. Retype it.")
     sample = b" ".join(words)
     readings: dict[str, str] = {}
     for page in _PAGES:

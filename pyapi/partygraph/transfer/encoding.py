@@ -45,7 +45,8 @@ def detect(path: Path, given: str | None) -> tuple[str, bool]:
     if head.count(0) > len(head) // 8 and not given:
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le", False
     # Text in a code page is next to never valid UTF-8, so --encoding can serve a mixed folder.
-    if 0 not in head and _first_bad_line(path, "utf-8") is None:
+    wide = given is not None and given.startswith(("utf-16", "utf-32"))
+    if not wide and _first_bad_line(path, "utf-8") is None:
         return "utf-8", False
     return (given, False) if given else (_code_page(path), True)
 

@@ -110,7 +110,7 @@ class _Sheet:
             if not empty:
                 if self.profile:
                     profile = {slot.name: self._read(slot, line, row) for slot in self.profile}
-                    values.append(json.dumps(profile))
+                    values.append(json.dumps(profile) if len(problems) == before else None)
                 writer.add(line, values, len(text))
             for need in empty:
                 header = self.columns[need[0]].header
