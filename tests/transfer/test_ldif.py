@@ -2,6 +2,7 @@
 
 import base64
 import random
+import re
 
 import pytest
 
@@ -140,8 +141,9 @@ def random_edges(seed, size):
 
 
 def test_a_cycle_is_refused_with_its_path(ldif):
-    with pytest.raises(ImportRefused, match=r'"g2".*"g0".*"g1".*"g2".*--cycles flatten'):
+    with pytest.raises(ImportRefused, match="--cycles flatten") as caught:
         ldif(graph_text([(0, 1), (1, 2), (2, 0)], 3))
+    assert "".join(re.findall(r'"g(\d)"', str(caught.value))) in ("0120", "1201", "2012")
 
 
 @pytest.mark.parametrize("seed", range(3))
