@@ -1,7 +1,6 @@
 create or replace view acs_private.role_periods as
 select a.assignment_id, a.user_id, a.role_id, r.role_name,
-       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
-       tstzrange(nullif(a.valid_from, '-infinity'), nullif(a.valid_until, 'infinity')) as period
+       a.valid_from, a.valid_until, tstzrange(a.valid_from, a.valid_until) as period
 from acs.user_roles a
 join acs.roles r on r.role_id = a.role_id;
 

@@ -1,6 +1,6 @@
 create or replace view acs_private.status_periods as
 select a.assignment_id, a.user_id, a.status_id, s.status_name, s.is_active,
-       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
+       a.valid_from, a.valid_until,
        coalesce(a.valid_from, '-infinity') as starts, coalesce(a.valid_until, 'infinity') as ends
 from acs.user_statuses a
 join acs.statuses s on s.status_id = a.status_id;

@@ -138,6 +138,8 @@ class Governance(Access):
         self._refuse_banned(group, user)
         if any(s[:2] == seat[:2] and NOW in held for s, held in self.in_force().items()):
             return "approved"
+        if group in self.rules:
+            raise partygraph.WrongType
         if policy == "closed":
             raise partygraph.NotAllowed
         supposed = copy.deepcopy(self)

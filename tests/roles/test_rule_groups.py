@@ -182,6 +182,8 @@ def test_a_group_has_a_rule_or_relations_by_hand_but_never_both(acs, ann):
         acs.group.add_member(french, ann)
     with pytest.raises(WrongType, match="is a rule group"):
         acs.group.add_component(french, team)
+    with pytest.raises(WrongType, match="is a rule group"):
+        acs.group.join(french, ann)
     assert not acs.group.can_add_member_p(french, ann)
     acs.group.add_member(team, ann)
     with pytest.raises(IllegalState, match="has members or components"):

@@ -44,7 +44,9 @@ begin
     if exists (select from acs_private.direct_memberships d
                where d.member_id = user_id and d.group_id = group_id) then
         return 'approved';
-    elsif v_policy = 'closed' then
+    end if;
+    perform acs_private.raise(acs_private.rule_group_refusal(group_id, 'membership_rel'));
+    if v_policy = 'closed' then
         perform acs_private.fail('42501', format('%s is closed', acs_private.label(group_id)),
                                  'Members are added with acs_group.add_member.');
     end if;
