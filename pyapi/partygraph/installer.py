@@ -114,6 +114,13 @@ def status(dsn: str, *, migrations: Path | None = None) -> Status:
 def applied_checksums(conn: psycopg.Connection[Any]) -> dict[str, str]:
     """The checksum of each applied migration, by id; empty where nothing is installed."""
     with conn.cursor(row_factory=tuple_row) as cursor:
+        cursor.execute(
+            "select pg_get_userbyid(nspowner) from pg_namespace"
+            " where nspname = %s and not has_schema_privilege(oid, 'usage')",
+            [ledger.SCHEMA],
+        )
+        if owner := cursor.fetchone():
+            raise InstallError(f"partygraph belongs to the role {owner[0]}: connect as that role")
         cursor.execute("select to_regclass(%s)", [f"{ledger.SCHEMA}._yoyo_migration"])
         if cursor.fetchone() == (None,):
             return {}

@@ -43,9 +43,15 @@ ours (classid, objid) as (
 select coalesce(
     (select pg_describe_object('pg_class'::regclass, ev_class, 0) from pg_rewrite
      where (tableoid, oid) = (classid, objid) and rulename = '_RETURN'),
+    (select pg_describe_object('pg_publication'::regclass, prpubid, 0) from pg_publication_rel
+     where (tableoid, oid) = (classid, objid)),
     pg_describe_object(classid, objid, objsubid))
 from pg_depend
 where (refclassid, refobjid) in (table ours) and (classid, objid) not in (table ours)
+union
+-- Without its tables a subscription would stall, and the publisher would keep its log for ever.
+select pg_describe_object('pg_subscription'::regclass, srsubid, 0)
+from pg_subscription_rel where ('pg_class'::regclass::oid, srrelid) in (table ours)
 union
 select pg_describe_object('pg_class'::regclass, attrelid, attnum)
 from pg_attribute join pg_class on pg_class.oid = attrelid

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from psycopg.conninfo import make_conninfo
 
 
 @pytest.fixture
@@ -101,6 +102,12 @@ def test_a_pending_migration_and_one_from_a_newer_package_are_reported(cli, conn
     assert code == 1
     assert "partygraph_0001 pending" in out
     assert "partygraph_9999 applied by a newer partygraph" in out
+
+
+@pytest.mark.parametrize("command", ["check", "uninstall"])
+def test_an_applications_role_is_told_to_connect_as_the_owner(cli, dsn, role, command):
+    code, _, err = cli(command, "--dsn", make_conninfo(dsn, user=role("write").info.user))
+    assert (code, "belongs to the role partygraph" in err) == (2, True)
 
 
 def test_a_database_without_partygraph_is_an_error(cli, empty_dsn):

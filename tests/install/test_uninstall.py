@@ -36,7 +36,7 @@ HOST_OBJECTS = {
     "policy by_host on table acs.groups": "create policy by_host on acs.groups using (true)",
     "column shoe_size of table acs.persons": "alter table acs.persons add shoe_size integer",
     "table acs.lodger": "create table acs.lodger ()",
-    "publication of table acs.groups": "create publication out for table acs.groups",
+    "publication out": "create publication out for table acs.groups, acs.users",
 }
 
 

@@ -9,6 +9,7 @@ import partygraph
 from partygraph import Acs
 from partygraph.cache import AccessCache
 from partygraph.server import Server
+from partygraph.uninstaller import check_uninstall
 from support import reads
 from support.databases import FAST, load_schema
 from support.processes import ask, eventually
@@ -125,6 +126,11 @@ def test_the_copy_takes_no_changes_of_its_own(pair):
         with pytest.raises(partygraph.IllegalState, match="is a copy"):
             change()
     assert pair.shard.user.active_p(ann)
+
+
+def test_uninstalling_refuses_while_the_subscription_lasts(pair):
+    with pytest.raises(partygraph.InstallError, match="subscription partygraph"):
+        check_uninstall(pair.shard_dsn)
 
 
 def test_tokens_and_the_cache_refuse_a_subscriber(pair):
