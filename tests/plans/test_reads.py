@@ -1,0 +1,100 @@
+"""The main reads touch few pages whatever the planner knows, and are never compiled."""
+
+from functools import partial
+
+import psycopg
+import pytest
+from psycopg.conninfo import conninfo_to_dict
+
+from support.buffers import ORGANISATION as ORG
+from support.buffers import buffers
+
+CALLS = 8  # PostgreSQL may switch to a generic plan after the fifth.
+ROBOT = ORG.users[-1]
+PAGE = "select * from acs_item.visible_to"
+
+# Each with the most pages that one call may touch: about twice what it does.
+READS = {
+    "select acs_group.member_p({root}, %(user)s)": 16,
+    "select acs_group.rights({root}, %(user)s)": 16,
+    "select acs_group.component_p({root}, %(group)s)": 10,
+    "select * from acs_group.members({root}, page_size => 20)": 300,
+    "select * from acs_group.members(%(group)s, true, page_size => 20)": 300,
+    "select acs_user.active_p(%(user)s)": 10,
+    "select acs_project.access_level(%(project)s, %(user)s)": 45,
+    "select * from acs_project.access_levels(array[%(project)s]::bigint[], %(user)s)": 45,
+    "select * from acs.authorized_projects where user_id = %(user)s": 80,
+    "select * from acs_project.projects_of(%(user)s, page_size => 20)": 180,
+    "select acs.current_project_ids()": 60,
+    "select acs.current_group_ids()": 20,
+    "select acs_item.rights(%(item)s, %(user)s)": 80,
+    "select acs_item.rights(%(item)s, {robot})": 60,
+    "select acs.current_item_rights(%(item)s)": 60,
+    "select acs_item.rights(%(item)s, {busy})": 60,
+    "select from acs.current_items where item_id = %(item)s": 100,
+    "select * from acs_project.users(%(project)s, page_size => 20)": 600,
+    PAGE + "(%(user)s, 20)": 650,
+    PAGE + "({robot}, 20)": 550,
+    PAGE + "({idle}, 20)": 50,
+    PAGE + "(%(user)s, 20, after => '1660000000000000_1')": 650,
+    PAGE + "(%(user)s, 20, deleted_p => true)": 100,
+    PAGE + "(%(user)s, 20, group_id => {root})": 850,
+    PAGE + "(%(user)s, 20, author_id => %(user)s)": 4000,
+}
+
+
+def calls(conn, query):
+    """The query, prepared, with other arguments each time."""
+    query = query.format(root=ORG.groups[0], robot=ROBOT, idle=ORG.idle_user, busy=ORG.busy_user)
+    for n in range(CALLS):
+        ids = {kind: getattr(ORG, kind + "s")[-1 - n] for kind in ("group", "project", "item")}
+        ids["user"] = ORG.users[n]
+        with conn.transaction():
+            conn.execute("select acs.set_current_user(%(user)s)", ids)
+            yield partial(conn.execute, query, ids, prepare=True)
+
+
+@pytest.fixture(scope="module", params=["before ANALYZE", "after ANALYZE", "after VACUUM"])
+def database(request, loaded):
+    if request.param.startswith("after"):
+        with psycopg.connect(loaded, autocommit=True) as owner:
+            owner.execute(request.param.removeprefix("after"))
+    return loaded
+
+
+def test_no_read_touches_more_pages_than_its_budget(database):
+    with psycopg.connect(database, user="reader", autocommit=True) as conn:
+        most = {q: max(buffers(conn, call) for call in calls(conn, q)) for q in READS}
+    assert {q: pages for q, pages in most.items() if not 0 < pages <= READS[q]} == {}
+
+
+def test_a_check_that_has_lost_its_indexes_breaks_its_budget(loaded):
+    query = "select acs_group.rights({root}, %(user)s)"
+    with psycopg.connect(loaded, autocommit=True) as conn, conn.transaction(force_rollback=True):
+        conn.execute("alter table acs.group_member_index drop constraint group_member_index_pk")
+        conn.execute("drop index acs.group_member_index_member_ix")
+        assert max(buffers(conn, call) for call in calls(conn, query)) > READS[query]
+
+
+def test_no_read_is_compiled_even_at_a_hundredth_of_the_usual_threshold(server, database):
+    dsn = server.dsn(conninfo_to_dict(database)["dbname"])
+    with psycopg.connect(dsn) as other:
+        if other.execute("select pg_jit_available()").fetchone() != (True,):
+            pytest.skip("this PostgreSQL has no JIT")
+
+    with psycopg.connect(dsn, autocommit=True) as conn:
+
+        def compiler_loaded():
+            # Only a superuser may look, so the reads themselves run under SET ROLE.
+            conn.execute("reset role")
+            [(maps,)] = conn.execute("select pg_read_file('/proc/self/maps')")
+            conn.execute("set role reader")
+            return "llvmjit" in maps
+
+        conn.execute("set jit_above_cost = 1000; set role reader")
+        for query in READS:
+            for call in calls(conn, query):
+                call()
+            assert not compiler_loaded(), query
+        conn.execute("select sum(n) from generate_series(1, 100000) n")
+        assert compiler_loaded()
