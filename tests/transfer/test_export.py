@@ -60,7 +60,9 @@ def populate(db, api):
     api.status.assign(users[2], "away", valid_until=LATER)
     api.role.assign(users[3], "chair")
     api.group.new_rule_group("Chairs", {"role": "chair"}, group_key="chairs")
-    api.project.share(api.project.new("wiki", project_name="Wiki"), api.group.all_users(), 10)
+    api.project.share(
+        api.project.new("wiki", project_name="Wiki"), api.group.enable_all_users(), 10
+    )
     api.project.share(api.project.id("wiki"), users[4], 50, valid_from=LATER)
     api.membership.new(staff, club)
     api.membership.new(staff, api.person.new("No", "Account"))

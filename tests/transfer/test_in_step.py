@@ -24,7 +24,7 @@ def test_running_it_again_writes_no_row(db, load):
     writes = """select sum(n_tup_ins + n_tup_upd + n_tup_del) from pg_stat_xact_user_tables
                 where schemaname like 'acs%'"""
     more = {
-        "roles": f"user,role,valid_from\n{ANN},chair,2020-01-01\n",
+        "roles": f"user,role,from,to\n{ANN},chair,2020-01-01,\n{CY},chair,0001-01-01,9999-12-31\n",
         "statuses": f"user,status,is_active\n{CY},away,no\n",
         "persons": "key,name\n7,Dee Example\n",
     }

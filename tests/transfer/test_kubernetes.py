@@ -38,6 +38,11 @@ def test_every_project_has_the_expected_users_at_each_level(loaded, kubernetes_d
     assert sorted(counts) == expected(kubernetes_data, "access_counts.csv")
 
 
+def test_the_planner_knows_the_new_rows_at_once(loaded):
+    estimate = "select reltuples from pg_class where oid = 'acs.membership_rels'::regclass"
+    assert loaded.execute(estimate).fetchone() == (6281,)
+
+
 def test_importing_it_again_changes_nothing(loaded, kubernetes_data):
     report = import_directory(loaded, kubernetes_data, prune=True)
     assert not report.changed and report.notices == []

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -53,6 +54,17 @@ def _level(cell: str, options: Options) -> str:
 def _state(cell: str, options: Options) -> str:
     state = " ".join(_text(cell, options).lower().replace("_", " ").split())
     return {"authorised": "authorized"}.get(state, state)
+
+
+# The database stores these ways of saying "always" as null, and the comparison must see the same.
+def _start(cell: str, options: Options) -> datetime | None:
+    moment = dates.moment(cell, options)
+    return moment if moment >= datetime(2, 1, 1, tzinfo=UTC) else None
+
+
+def _end(cell: str, options: Options) -> datetime | None:
+    moment = dates.moment(cell, options)
+    return moment if moment < datetime(9999, 1, 1, tzinfo=UTC) else None
 
 
 def _choice(what: str, spellings: dict[Any, str]) -> Callable[[str, Options], Any]:
@@ -110,7 +122,8 @@ ADDRESS = Kind("text", _address)
 LEVEL = Kind("text", _level)
 STATE = Kind("text", _state)
 WORD = Kind("text", lambda cell, options: word(cell))
-MOMENT = Kind("timestamptz", dates.moment)
+START = Kind("timestamptz", _start)
+END = Kind("timestamptz", _end)
 OBJECT = Kind("jsonb", _object)
 LIST = Kind("text[]", values)
 BOOLEAN = Kind(

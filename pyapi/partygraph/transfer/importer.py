@@ -92,6 +92,7 @@ def import_directory(
         if dry_run:
             report.access = access.difference(session)
             raise _Rehearsed
+        merging.refresh_statistics()
     return report
 
 

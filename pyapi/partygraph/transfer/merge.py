@@ -23,6 +23,7 @@ _RELATIONS = (
 _REMOVED_FIRST = ("rules", "components", "constraints", "roles", "statuses")
 # New moderators come before old ones go, and relations go before their ends.
 _REMOVED_LAST = ("members", "grants", "projects", "groups", "persons", "users")
+_LARGE = 5000
 STEPS = len(_PARTIES) + len(_RELATIONS) + 2
 
 
@@ -82,10 +83,29 @@ class Merge:
         for sync in self.syncs.values():
             sync.finish()
 
+    def refresh_statistics(self) -> None:
+        """After a large import, where the role may: autovacuum would take a minute or more."""
+        if sum(counts.added for counts in self.report.counts.values()) < _LARGE:
+            return
+        tables = self.session.value(
+            """
+            select string_agg(oid::regclass::text, ', ') from pg_class
+            where relnamespace in (select oid from pg_namespace
+                                   where nspname in ('acs', 'acs_private'))
+              and relkind = 'r' and pg_has_role(relowner, 'usage')
+              and pg_stat_get_xact_tuples_inserted(oid) > 100
+            """
+        )
+        if tables:
+            self.session.run(f"analyze (skip_locked) {tables}")
+
     def _prepare(self) -> None:
+        # A foreign-key check that this connection planned while a table was tiny would scan it.
+        self.session.run("discard plans")
         self.session.run("update import_groups set group_key = group_name where group_key is null")
         self.session.run(
-            "select acs_group.all_users() from import_groups where group_key = 'acs:all_users'"
+            """select acs_group.enable_all_users() from import_groups
+               where group_key = 'acs:all_users'"""
         )
         self.staging.analyse()
 

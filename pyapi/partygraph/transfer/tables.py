@@ -7,12 +7,13 @@ from typing import NamedTuple
 from partygraph.transfer.cells import (
     ADDRESS,
     BOOLEAN,
+    END,
     KEY,
     LEVEL,
     LIST,
-    MOMENT,
     OBJECT,
     RIGHTS,
+    START,
     STATE,
     TEXT,
     WORD,
@@ -58,10 +59,10 @@ _NAMES = (
     Column("name", TEXT, "fullname displayname"),
 )
 _PERIOD = (
-    Column("valid_from", MOMENT, "from start starts startdate startsat since"),
+    Column("valid_from", START, "from start starts startdate startsat since"),
     Column(
         "valid_until",
-        MOMENT,
+        END,
         "until validto to end ends enddate endsat expires expiresat expireson expiry expirydate "
         "expiration expirationdate",
     ),
