@@ -16,7 +16,7 @@ def test_every_link_leads_somewhere_changes_nothing_and_keeps_markup_as_text(roo
     acs.group.add_member(group, user)
     person = acs.person.new(MARKUP, "Nobody")
     acs.group.add_member(group, person)
-    everyone = acs.group.all_users()
+    everyone = acs.group.enable_all_users()
     acs.project.share(acs.project.new(MARKUP, kind=MARKUP), group, 10)
     acs.role.new(MARKUP)
     acs.role.assign(user, MARKUP)
