@@ -63,7 +63,7 @@ def test_every_column_that_a_trigger_names_exists(conn):
 def test_the_log_adds_up_to_the_tables_after_every_kind_of_change(acs, conn):
     conn.execute("set timezone = 'Asia/Kolkata'")
     users, groups, projects = demo.populate(acs)
-    everyone = acs.group.all_users()
+    everyone = acs.group.enable_all_users()
     on_call = acs.group.new_rule_group("On call", {"role": "on call"})
     acs.group.add_constraint(groups["backend"], everyone)
     assert_adds_up(conn, acs.audit_feed())

@@ -48,7 +48,7 @@ def populate(conn):
     users, groups, projects = demo.populate(Acs(conn))
     ann, group = users["ann"], groups["engineering"]
     conn.execute("select acs_user.set_password(%s, %s)", [ann, HASH])
-    conn.execute("select acs_group.all_users()")
+    conn.execute("select acs_group.enable_all_users()")
     (item,) = conn.execute("select min(item_id) from acs.items").fetchone()
     return {
         **dict.fromkeys(["user_id", "party_id", "person_id", "member_id", "actor_id"], ann),

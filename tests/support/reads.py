@@ -47,7 +47,7 @@ def populate(conn):
     acs.user.update(ann, screen_name="ann", external_id="ann")
     acs.user.set_password(ann, "a long fictional password")
     acs.group.new_rule_group("French", FRENCH)
-    acs.group.add_constraint(org.groups["frontend"], acs.group.all_users())
+    acs.group.add_constraint(org.groups["frontend"], acs.group.enable_all_users())
     add_documents(conn, org)
     item = acs.item.new(ann, "Check the replica")
     acs.item.show_to(item, ann, org.users["bob"])
