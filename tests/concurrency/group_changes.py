@@ -25,10 +25,9 @@ def user(acs, chance):
 
 
 def add_member(acs, chance):
-    valid_from, valid_until = chance.choice([(None, None), chance.choice(PERIODS)])
-    acs.group.add_member(
-        *groups(acs, chance), user(acs, chance), valid_from=valid_from, valid_until=valid_until
-    )
+    start, end = chance.choice(PERIODS)
+    period = {"valid_from": start or "-infinity", "valid_until": end or "infinity"}
+    acs.group.add_member(*groups(acs, chance), user(acs, chance), **chance.choice([{}, period]))
 
 
 def remove_member(acs, chance):
