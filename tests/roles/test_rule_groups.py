@@ -115,6 +115,15 @@ def test_the_built_in_group_holds_every_user_and_nobody_else(acs, conn, ann):
         acs.group.remove_rule(everyone)
 
 
+def test_asking_for_the_built_in_group_creates_nothing(acs, role, ann):
+    question = f"select acs_group.member_p(acs_group.all_users(), {ann})"
+    with pytest.raises(IllegalState, match="enable_all_users"):
+        acs.group.all_users()
+    assert acs.group.of_type("group") == []
+    assert acs.group.enable_all_users() == acs.group.enable_all_users()
+    assert role("read").execute(question).fetchone() == (True,)
+
+
 def test_no_other_group_can_take_the_built_in_key(acs):
     with pytest.raises(partygraph.InvalidValue, match="reserved"):
         acs.group.new("Mine", group_key="acs:all_users")

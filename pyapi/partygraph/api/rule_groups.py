@@ -44,4 +44,4 @@ class RuleGroups(Package[C]):
 
     @sql_function
     def all_users(self) -> int:
-        """The built-in group of every user."""
+        """The built-in group of every user. IllegalState until enable_all_users has run."""

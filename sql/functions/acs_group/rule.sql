@@ -124,16 +124,24 @@ nothing is stored for it.';
 
 create or replace function acs_group.all_users()
 returns bigint
-language plpgsql volatile
+language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
 as $$
+declare
+    v_group_id constant bigint := acs_group.id('acs:all_users');
 begin
-    return acs_group.enable_all_users();
+    if v_group_id is null then
+        raise object_not_in_prerequisite_state using
+            message = 'the group of all users is not switched on',
+            hint = 'Run acs_group.enable_all_users() once, in a statement of its own.';
+    end if;
+    return v_group_id;
 end;
 $$;
 
 comment on function acs_group.all_users is
-'The built-in rule group of every user, active or not, with the key acs:all_users.';
+'The built-in rule group of every user, active or not, with the key acs:all_users. An error until
+acs_group.enable_all_users has run.';
 
 create or replace function acs_private.rule_group_refusal(group_id bigint, rel_type text)
 returns acs_private.refusal
