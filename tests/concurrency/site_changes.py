@@ -9,7 +9,13 @@ from model.organisation import PERIODS
 from support.organisations import build
 
 RULES = [FRENCH, {"role": "clerk"}, {"not": {"any": [FRENCH, {"role": "chief"}]}}]
-REFUSALS = partygraph.NotAllowed, partygraph.WrongType, partygraph.LastModerator, partygraph.Overlap
+REFUSALS = (
+    partygraph.NotAllowed,
+    partygraph.WrongType,
+    partygraph.LastModerator,
+    partygraph.Overlap,
+    partygraph.InUse,
+)
 
 
 def start(acs):
