@@ -107,11 +107,21 @@ class Key(NamedTuple):
     name: str
 
 
+def _definitions(conn: psycopg.Connection[Any]) -> dict[Key, str]:
+    return {Key(kind, name): text for kind, name, text, _ in conn.execute(_OBJECTS)}
+
+
 def describe(conn: psycopg.Connection[Any]) -> dict[Key, str]:
     """The definition of every object, in the order of creation, and each table's row count."""
     with conn.transaction(force_rollback=True):
         conn.execute("set local search_path = pg_catalog; set local jit = off")
-        found = {Key(kind, name): text for kind, name, text, _ in conn.execute(_OBJECTS)}
+        found = _definitions(conn)
+        # PostgreSQL words some of these differently once made from its own wording, as an upgrade
+        # makes them. After one such round the wording stays the same.
+        reworded = [key for key in found if key.kind in ("view", "trigger")]
+        conn.execute("\n".join(found[key] for key in reworded))
+        settled = _definitions(conn)
+        found |= {key: settled[key] for key in reworded}
         for table in [key.name for key in found if key.kind == "table"]:
             counted = conn.execute(sql.SQL("select count(*) from {}").format(sql.SQL(table)))
             found[Key("rows of", table)] = str(counted.fetchall()[0][0])

@@ -69,6 +69,16 @@ def test_the_comparison_notices_a_difference(conn, change, noticed):
     assert noticed in "\n".join(differences(before, describe(conn)))
 
 
+def test_an_object_copied_into_a_migration_equals_its_source(conn):
+    source = describe(conn)
+    with conn.transaction():
+        conn.execute(sources.PROLOGUE)
+        for key, statement in source.items():
+            if key.kind in ("function", "view", "trigger", "comment"):
+                conn.execute(statement)
+    assert differences(source, describe(conn)) == []
+
+
 def test_every_migration_ends_by_applying_the_privileges():
     for migration in ledger.read_migrations():
         assert migration.text.endswith("select acs_private.apply_privileges();\n"), migration.id
