@@ -270,8 +270,14 @@ as $$
 begin
     if coalesce(valid_from, '-infinity') >= coalesce(valid_until, 'infinity') then
         raise check_violation using
-            message = format('the period from %s until %s is empty', valid_from, valid_until),
+            message = format('the period from %s until %s is empty',
+                             coalesce(valid_from, '-infinity'), coalesce(valid_until, 'infinity')),
             hint = 'valid_until must be later than valid_from; null means unbounded.';
+    elsif valid_from >= '9999-01-01 00:00Z' or valid_until < '0002-01-01 00:00Z' then
+        raise check_violation using
+            message = format('the period from %s until %s is out of range',
+                             coalesce(valid_from, '-infinity'), coalesce(valid_until, 'infinity')),
+            hint = 'A period starts before the year 9999, and ends after the year 1.';
     end if;
     return true;
 end;
@@ -285,7 +291,8 @@ create table acs_private.guards (
     kind text collate "C" not null,
     id bigint not null,
     version bigint not null default 0,
-    constraint guards_pk primary key (kind, id, version)
+    -- id leads: before 17, PostgreSQL cannot take "id = any" on a later column in index order.
+    constraint guards_pk primary key (id, kind, version)
 );
 comment on table acs_private.guards is 'One lockable row for each kind of guard and each id.';
 
@@ -295,8 +302,8 @@ create unlogged table acs_private.guard_notes (
     id bigint not null,
     version bigint not null,
     note_id bigint generated always as identity,
-    constraint guard_notes_pk primary key (kind, id, note_id),
-    constraint guard_notes_guard_fk foreign key (kind, id, version)
+    constraint guard_notes_pk primary key (id, kind, note_id),
+    constraint guard_notes_guard_fk foreign key (id, kind, version)
         references acs_private.guards on update cascade on delete cascade
 );
 comment on table acs_private.guard_notes is 'Traces of the transactions that relied on a guard.';
@@ -329,6 +336,10 @@ create table acs.parties (
                 ~ '^("[^[:cntrl:] "\\]+"|[^[:cntrl:] @<>(),;:"]+)@[^[:cntrl:] @<>(),;:"\\]+$'
             or acs_private.fail('23514', format('%L is not an e-mail address', email),
                                 'Write it as name@example.org.'))),
+    constraint parties_creation_date_ck check (
+        creation_date >= '0002-01-01 00:00Z' and creation_date < '9999-01-01 00:00Z'
+        or acs_private.fail('23514', 'the creation date is out of range',
+                            'Give a time in the years 2 to 9998, or leave it out.')),
     constraint parties_url_ck check (url is null or acs_private.check_name(url, 'URL'))
 );
 
@@ -717,8 +728,8 @@ create table acs.group_member_index (
 );
 
 -- A party's groups, and the rows of one relation.
-create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id)
-    include (group_id, in_force);
+create index group_member_index_member_ix on acs.group_member_index (member_id, rel_id, group_id)
+    include (in_force);
 -- A party's few direct memberships: where project access starts. The planner may ask for either of
 -- the two equal columns, so an index-only scan needs both.
 create index group_member_index_direct_member_ix on acs.group_member_index (member_id)
@@ -1623,10 +1634,15 @@ comment on column acs_private.audit_entries.set_role is 'Null unless SET ROLE wa
 
 create table acs_private.audit_trims (
     last_change_id bigint not null,
+    era bigint not null,
+    last_transaction_id bigint not null,
+    open_ids bigint[] not null,
     constraint audit_trims_pk primary key (last_change_id)
 );
 
-comment on table acs_private.audit_trims is 'The highest change_id that each trim removed.';
+comment on table acs_private.audit_trims is
+'The highest change_id and transaction id that each trim removed from each era. It removed nothing of
+the transactions in open_ids.';
 
 create type acs.audit_entry as (
     change_id bigint, changed_at timestamptz, transaction_id bigint, subject text, action text,
@@ -1840,6 +1856,7 @@ language plpgsql stable
 as $$
 declare
     v_marks acs_private.feed_mark[];
+    v_top acs_private.feed_mark;
 begin
     if '_' || after !~ '^(_([0-9]{1,18}\.){2}-?[0-9]{1,19}(\.[0-9]{1,18})+)+$' then
         perform acs_private.bad_cursor(after);
@@ -1854,17 +1871,27 @@ begin
         perform acs_private.bad_cursor(after);
     end;
 
-    if v_marks[1].change_id < (select max(t.last_change_id) from acs_private.audit_trims t) then
-        perform acs_private.fail('55000', 'entries after this cursor have been trimmed',
+    v_top := v_marks[1];
+
+    -- An unread entry lies above the mark, or below it in a transaction that was still open.
+    if exists (select from acs_private.audit_trims t
+               where t.last_change_id > v_top.change_id
+                  or t.era = v_top.era and (
+                      t.last_transaction_id >= v_top.horizon
+                      or exists (select from unnest(v_top.open_ids) o (id)
+                                 where o.id <= t.last_transaction_id
+                                   and o.id <> all (t.open_ids)))) then
+        perform acs_private.fail('55000', 'entries after this cursor may have been trimmed',
                                  'Load the present state, and go on from acs.audit_cursor().');
-    elsif exists (select from acs_private.audit_entries e
-                  where e.change_id = v_marks[1].change_id
-                    and e.transaction_id <> v_marks[1].transaction_id)
-          or not pg_is_in_recovery() and v_marks[1].change_id > coalesce(
-              pg_sequence_last_value('acs_private.audit_entries_change_id_seq'), 0) then
+    -- A mark is made at an entry or where a trim ended. A replica may not have that entry yet.
+    elsif coalesce(
+        (select e.transaction_id <> v_top.transaction_id from acs_private.audit_entries e
+         where e.change_id = v_top.change_id),
+        not pg_is_in_recovery() and v_top.change_id > coalesce(
+            (select max(t.last_change_id) from acs_private.audit_trims t), 0)) then
         perform acs_private.fail('55000', 'this cursor is of a history that the database lacks',
-            'After a restore to an earlier time, load the present state, and go on from '
-            'acs.audit_cursor().');
+            'After a restore to an earlier time, or a failover that lost commits, load the present '
+            'state, and go on from acs.audit_cursor().');
     end if;
     return v_marks;
 end;
@@ -2026,7 +2053,6 @@ as $$
 declare
     v_before constant timestamptz := statement_timestamp() - older_than;
     v_count bigint;
-    v_last bigint;
 begin
     perform acs_private.require_value('age', older_than);
     if older_than < '0' then
@@ -2038,11 +2064,16 @@ begin
         delete from acs_private.audit_entries e
         where e.change_id < coalesce((select min(k.change_id) from acs_private.audit_entries k
                                       where k.changed_at >= v_before), 9223372036854775807)
-        returning e.change_id
+        returning e.change_id, e.era, e.transaction_id
+    ), noted as (
+        insert into acs_private.audit_trims (last_change_id, era, last_transaction_id, open_ids)
+        select max(r.change_id), r.era, max(r.transaction_id),
+               array(select pg_snapshot_xip(pg_current_snapshot())::text::bigint
+                     where r.era = acs_private.audit_era())
+        from removed r group by r.era
     )
-    select count(*), max(r.change_id) into v_count, v_last from removed r;
+    select count(*) into v_count from removed;
     if v_count > 0 then
-        insert into acs_private.audit_trims values (v_last);
         perform acs_private.audit(
             'log', jsonb_build_object('entries', v_count, 'before', v_before), null);
     end if;
@@ -2425,7 +2456,7 @@ declare
     v_what text;
 begin
     foreach v_what in array array[
-        'all functions in schema ' || v_schemas,
+        'all routines in schema ' || v_schemas,
         'all tables in schema ' || v_schemas,
         'all sequences in schema ' || v_schemas,
         'schema ' || v_schemas,
@@ -3086,7 +3117,7 @@ end;
 $$;
 
 create or replace function acs.create_publication(
-    publication_name text default 'partygraph', items_p boolean default true
+    publication_name text default 'partygraph', with_items boolean default true
 )
 returns void
 language plpgsql volatile
@@ -3096,13 +3127,13 @@ declare
     v_tables text;
 begin
     perform acs_private.require_value('publication_name', publication_name),
-            acs_private.require_value('items_p', items_p::text);
+            acs_private.require_value('with_items', with_items::text);
     if octet_length(publication_name) not between 1 and 63 then
         perform acs_private.fail('22023', format('%L cannot name a publication', publication_name),
                                  'Use 1 to 63 bytes.');
     end if;
     v_tables := (select string_agg(t.name::text, ', ') from acs_private.published_tables() t (name)
-                 where items_p or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
+                 where with_items or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
 
     if not exists (select from pg_publication p where p.pubname = publication_name) then
         execute format('create publication %I for table %s', publication_name, v_tables);
@@ -3119,7 +3150,7 @@ $$;
 
 comment on function acs.create_publication is
 'Publishes for logical replication the tables that checks and row security read: no password hash,
-token or audit entry. With items_p false, no items. Repeating it brings the list up to date.';
+token or audit entry. With with_items false, no items. Repeating it brings the list up to date.';
 
 create or replace function acs_private.on_subscriber_write()
 returns trigger
@@ -3405,7 +3436,7 @@ declare
         'user', 'membership', 'rule membership', 'composition', 'share', 'role assignment',
         'status assignment'];
     -- What the deletion of one of these takes with it is logged by itself.
-    v_harmless constant text[] := '{party,person,group,project,rule}';
+    v_harmless constant text[] := '{party,group,project,rule}';
     v_marks acs_private.feed_mark[];
     v_late bigint[];
 begin
@@ -3492,9 +3523,10 @@ comment on function acs.write_token is
 'A token that stands for everything committed so far, for acs.wait_for_write. Take it on the
 primary, after the commit.';
 
-create or replace function acs.wait_for_write(token text, timeout interval default '1 second')
-returns void
-language plpgsql volatile
+-- A procedure, so that it cannot share a statement with a check, which would read the snapshot from
+-- before the wait.
+create or replace procedure acs.wait_for_write(token text, timeout interval default '1 second')
+language plpgsql
 security definer set search_path = pg_catalog, pg_temp
 as $$
 declare
@@ -3539,9 +3571,9 @@ begin
 end;
 $$;
 
-comment on function acs.wait_for_write is
+comment on procedure acs.wait_for_write is
 'Returns once later statements here will see all that the token stands for, or fails with 55G02 after
-the timeout. Send it by itself: its own statement keeps the snapshot from before the wait.';
+the timeout. It is a procedure: run it with CALL.';
 
 -- sql/functions/acs_group/add_and_remove.sql
 
@@ -3589,10 +3621,8 @@ begin
     if v_old.member_state = 'approved'
        and coalesce(v_old.valid_until > statement_timestamp(), true) then
         rights := coalesce(rights, v_old.rights);
-        if valid_from is null and valid_until is null then
-            valid_from := v_old.valid_from;
-            valid_until := v_old.valid_until;
-        end if;
+        valid_from := coalesce(valid_from, v_old.valid_from);
+        valid_until := coalesce(valid_until, v_old.valid_until);
     end if;
     update acs.membership_rels r
     set member_state = 'approved', rights = coalesce(rights, 1),
@@ -3606,7 +3636,8 @@ $$;
 
 comment on function acs_group.add_member is
 'Makes the party an approved direct member, and returns the relation''s id. Can be repeated: a
-current member keeps the rights and period that are not given. Refused if that relation is banned.';
+current member keeps the rights, start and end that are not given. Refused if that relation is
+banned.';
 
 create or replace function acs_group.remove_member(
     group_id bigint, party_id bigint, rel_type text default null
@@ -4097,7 +4128,9 @@ begin
     if exists (select from acs_private.direct_memberships d
                where d.member_id = user_id and d.group_id = group_id) then
         return 'approved';
-    elsif v_policy = 'closed' then
+    end if;
+    perform acs_private.raise(acs_private.rule_group_refusal(group_id, 'membership_rel'));
+    if v_policy = 'closed' then
         perform acs_private.fail('42501', format('%s is closed', acs_private.label(group_id)),
                                  'Members are added with acs_group.add_member.');
     end if;
@@ -4169,6 +4202,7 @@ returns table (
 )
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
+set enable_seqscan = off set enable_bitmapscan = off set jit = off
 as $$
 #variable_conflict use_variable
 declare
@@ -4730,7 +4764,7 @@ comment on function acs_group.describe_rule is
 'A rule in words: country is "FR" and holds the role "manager". Null for null; an error for a rule
 that acs_group.set_rule would refuse.';
 
-create or replace function acs_group.all_users()
+create or replace function acs_group.enable_all_users()
 returns bigint
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -4740,23 +4774,45 @@ declare
     v_group_id bigint;
 begin
     for v_attempt in 1 .. 2 loop
-        -- Not by key: an ordinary group that has taken the key must not be filled with everyone.
-        select r.group_id into v_group_id from acs.group_rules r where r.built_in_p;
-        if found then
+        v_group_id := acs_group.id('acs:all_users');
+        if v_group_id is not null then
             return v_group_id;
         end if;
         perform acs_private.seize_definitions();
     end loop;
-    v_group_id := acs_group.new('All users', 'acs:all_users');
+    -- The key comes last, since only a group with the built-in rule may have it.
+    v_group_id := acs_group.new('All users');
     insert into acs.group_rules (group_id, rule, built_in_p)
     values (v_group_id, '{"everyone": true}', true);
+    perform acs_group.update(v_group_id, group_key => 'acs:all_users');
+    return v_group_id;
+end;
+$$;
+
+comment on function acs_group.enable_all_users is
+'Switches on the built-in group of all users, and returns its id. Can be repeated. Until then,
+nothing is stored for it.';
+
+create or replace function acs_group.all_users()
+returns bigint
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_group_id constant bigint := acs_group.id('acs:all_users');
+begin
+    if v_group_id is null then
+        raise object_not_in_prerequisite_state using
+            message = 'the group of all users is not switched on',
+            hint = 'Run acs_group.enable_all_users() once, in a statement of its own.';
+    end if;
     return v_group_id;
 end;
 $$;
 
 comment on function acs_group.all_users is
-'The built-in rule group of every user, active or not, with the key acs:all_users. The first call
-creates it; checks in that same statement do not see it yet.';
+'The built-in rule group of every user, active or not, with the key acs:all_users. An error until
+acs_group.enable_all_users has run.';
 
 create or replace function acs_private.rule_group_refusal(group_id bigint, rel_type text)
 returns acs_private.refusal
@@ -7433,19 +7489,19 @@ $$;
 
 -- sql/functions/acs_private/periods.sql
 
--- Shared by roles and statuses.
-
 create or replace function acs_private.period(valid_from timestamptz, valid_until timestamptz)
 returns tstzrange
 language plpgsql stable
 as $$
 begin
     perform acs_private.check_period(valid_from, valid_until);
-    return tstzrange(nullif(valid_from, '-infinity'), nullif(valid_until, 'infinity'));
+    return tstzrange(case when valid_from >= '0002-01-01 00:00Z' then valid_from end,
+                     case when valid_until < '9999-01-01 00:00Z' then valid_until end);
 end;
 $$;
 
-comment on function acs_private.period is 'The period as a range, with infinite ends unbounded.';
+comment on function acs_private.period is
+'The period as a range. An end that stands for "always", such as infinity or 9999-12-31, is unbounded.';
 
 create or replace function acs_private.period_text(valid_from timestamptz, valid_until timestamptz)
 returns text
@@ -8511,7 +8567,7 @@ $$;
 comment on function acs_project.access_level is
 'The user''s highest level on the project now; 0 for none, an inactive user or an unknown id.';
 
-create or replace function acs_project.access_levels(project_ids bigint[], user_id bigint)
+create or replace function acs_project.batch_access_level(project_ids bigint[], user_id bigint)
 returns table (project_id bigint, access_level integer)
 language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
@@ -8531,7 +8587,7 @@ begin
 end;
 $$;
 
-comment on function acs_project.access_levels is
+comment on function acs_project.batch_access_level is
 'access_level for many projects in one call: one row for each id given, in the order given.';
 
 create or replace function acs_project.projects_of(
@@ -8580,30 +8636,32 @@ create or replace function acs_project.users(
 returns table (user_id bigint, name text, email text, access_level integer, cursor text)
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_custom_plan set jit = off
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
+set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_limit constant integer := acs_private.page_limit(page_size);
     v_after constant bigint := acs_private.cursor_id(after);
-    -- The page ends no later than where one group's members alone would fill it.
-    v_last constant bigint := (
-        select min(f.member_id)
-        from acs.project_shares s,
-             lateral (select distinct m.member_id from acs.group_approved_member_map m
-                      where m.group_id = s.party_id and m.member_id > v_after
-                        and exists (select from acs_private.active_users u
-                                    where u.user_id = m.member_id offset 0)
-                      order by m.member_id offset v_limit - 1 limit 1) f
-        where s.project_id = project_id and s.access_level >= min_level and v_limit is not null
-          and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp());
 begin
+    -- Whoever is on the page is among the first page of every share that reaches them.
     return query
     select a.user_id, n.name, n.email, a.access_level, a.user_id::text
-    from (select a.user_id, a.access_level from acs.authorized_projects a
-          where a.project_id = project_id and a.user_id > v_after and a.access_level >= min_level
-            and a.user_id <= coalesce(v_last, 9223372036854775807)
-          order by a.user_id limit v_limit) a,
+    from (select r.user_id, max(s.access_level) as access_level
+          from acs.project_shares s,
+               lateral (select s.party_id
+                        where s.party_id > v_after
+                          and exists (select from acs_private.active_users u
+                                      where u.user_id = s.party_id offset 0)
+                        union all
+                        (select distinct m.member_id from acs.group_approved_member_map m
+                         where m.group_id = s.party_id and m.member_id > v_after
+                           and exists (select from acs_private.active_users u
+                                       where u.user_id = m.member_id offset 0)
+                         order by m.member_id limit v_limit)) r (user_id)
+          where s.project_id = project_id and s.access_level >= min_level
+            and tstzrange(s.valid_from, s.valid_until) @> statement_timestamp()
+          group by r.user_id order by r.user_id limit v_limit) a,
          lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n
     order by a.user_id;
 end;
@@ -11443,8 +11501,7 @@ select 'definitions' collate "C" as kind, 0::bigint as id;
 
 create or replace view acs_private.role_periods as
 select a.assignment_id, a.user_id, a.role_id, r.role_name,
-       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
-       tstzrange(nullif(a.valid_from, '-infinity'), nullif(a.valid_until, 'infinity')) as period
+       a.valid_from, a.valid_until, tstzrange(a.valid_from, a.valid_until) as period
 from acs.user_roles a
 join acs.roles r on r.role_id = a.role_id;
 
@@ -11466,7 +11523,7 @@ comment on view acs_private.current_roles is
 
 create or replace view acs_private.status_periods as
 select a.assignment_id, a.user_id, a.status_id, s.status_name, s.is_active,
-       nullif(a.valid_from, '-infinity') as valid_from, nullif(a.valid_until, 'infinity') as valid_until,
+       a.valid_from, a.valid_until,
        coalesce(a.valid_from, '-infinity') as starts, coalesce(a.valid_until, 'infinity') as ends
 from acs.user_statuses a
 join acs.statuses s on s.status_id = a.status_id;
@@ -11879,7 +11936,7 @@ values ('acs'), ('acs_private'), ('person'), ('acs_user'), ('acs_group'), ('memb
 
 create or replace view acs_private.privileges as
 with objects (object_kind, schema_name, object_name, privilege, level) as (
-    select 'function', s.schema_name, s.schema_name || '.' || p.proname, 'execute',
+    select 'routine', s.schema_name, s.schema_name || '.' || p.proname, 'execute',
            case when p.provolatile = 'v' then 'write' else 'read' end
     from acs_private.schemas s
     join pg_catalog.pg_proc p on p.pronamespace = to_regnamespace(s.schema_name)
@@ -13468,23 +13525,60 @@ create or replace trigger parties_rules_delete before delete on acs.parties for 
     when (old.group_p)
     execute function acs_private.on_rule_group_delete();
 
-create or replace function acs_private.on_all_users_key_change()
+create or replace function acs_private.on_all_users_key()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if old.group_key = 'acs:all_users' then
+        perform acs_private.fail('0A000', 'the key of the group of all users cannot be changed',
+                                 'Its name can.');
+    elsif not exists (select from acs.group_rules r
+                      where r.group_id = new.group_id and r.built_in_p) then
+        perform acs_private.fail('23514', 'the group key ''acs:all_users'' is reserved',
+                                 'acs_group.enable_all_users creates that group.');
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger groups_all_users_key_insert after insert on acs.groups for each row
+    when (new.group_key = 'acs:all_users')
+    execute function acs_private.on_all_users_key();
+
+create or replace trigger groups_all_users_key_update after update on acs.groups for each row
+    when ('acs:all_users' in (old.group_key, new.group_key)
+          and old.group_key is distinct from new.group_key)
+    execute function acs_private.on_all_users_key();
+
+-- An ordinary seat can be closed when its constraint goes (on_constraining_group_delete), but a rule
+-- would admit everyone who matches it. Sorts after that trigger, which has seized the groups.
+create or replace function acs_private.on_required_group_delete()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
-    perform acs_private.fail('0A000', 'the key of the group of all users cannot be changed',
-                             'Its name can.')
-    from acs.group_rules r where r.group_id = old.group_id and r.built_in_p;
-    return new;
+    perform acs_private.fail('23001',
+        format('"%s" (%s) cannot be deleted: the rule group %s admits only its members',
+               old.group_name, old.group_id, acs_private.label(r.group_id)),
+        format('Delete the rule group first, or admit all who match its rule with '
+               'acs_group.remove_constraint(%s, %s).', k.group_id, k.required_group_id))
+    from acs.group_constraints k
+    join acs_private.group_closure c on c.ancestor_id = k.group_id
+    join acs.group_rules r on r.group_id = c.descendant_id
+    where k.required_group_id = old.group_id and r.group_id <> old.group_id
+      and k.rel_type in ('membership_rel', 'rule_membership')
+      -- Unless the same statement is deleting the rule group.
+      and exists (select from acs.parties p where p.party_id = r.group_id);
+    return old;
 end;
 $$;
 
-create or replace trigger groups_fixed_all_users_key before update on acs.groups for each row
-    when (old.group_key = 'acs:all_users' and old.group_key is distinct from new.group_key)
-    execute function acs_private.on_all_users_key_change();
+create or replace trigger groups_still_required before delete on acs.groups
+    for each row execute function acs_private.on_required_group_delete();
 
 -- These sort after the triggers that index the new rows, and so run under their hold on the group.
 create or replace function acs_private.on_relation_by_hand()
@@ -13940,11 +14034,14 @@ begin
             from changed_rows c,
                  lateral (select s.project_id from acs.project_shares s
                           where s.party_id = c.ancestor_id offset 0) s,
-                 lateral (select a.ctid from acs_private.project_access a
-                          where a.holder_id = c.descendant_id and a.project_id = s.project_id
-                            -- "+ 0" keeps the planner off the index that lists all of a share's rows.
-                            and a.party_id + 0 = c.ancestor_id offset 0) a
-            where c.ancestor_id <> c.descendant_id));
+                 -- Not "=", which the index that lists all of a share's rows could serve too.
+                 lateral (select a.*, a.ctid from acs_private.project_access a
+                          where (a.holder_id, a.project_id, a.party_id)
+                             >= (c.descendant_id, s.project_id, c.ancestor_id)
+                          order by a.holder_id, a.project_id, a.party_id limit 1) a
+            where c.ancestor_id <> c.descendant_id
+              and (a.holder_id, a.project_id, a.party_id)
+                = (c.descendant_id, s.project_id, c.ancestor_id)));
     end if;
     return null;
 end;
@@ -13957,6 +14054,40 @@ create or replace trigger group_closure_insert_projects after insert on acs_priv
 create or replace trigger group_closure_delete_projects after delete on acs_private.group_closure
     referencing old table as changed_rows
     for each statement execute function acs_private.on_closure_change_for_projects();
+
+-- sql/triggers/65_periods.sql
+
+-- Every period is stored as acs_private.period reads it, because few drivers can load infinity, or
+-- the last day of 9999 in a time zone further east.
+create or replace function acs_private.on_endless_period()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+declare
+    v_period constant tstzrange := acs_private.period(new.valid_from, new.valid_until);
+begin
+    new.valid_from := lower(v_period);
+    new.valid_until := upper(v_period);
+    return new;
+end;
+$$;
+
+create or replace trigger membership_rels_endless before insert or update on acs.membership_rels
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger user_roles_endless before insert or update on acs.user_roles
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger user_statuses_endless before insert or update on acs.user_statuses
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
+
+create or replace trigger project_shares_endless before insert or update on acs.project_shares
+    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+    execute function acs_private.on_endless_period();
 
 -- sql/triggers/70_protected_rows.sql
 
@@ -13992,7 +14123,7 @@ create or replace function acs_private.on_audited_change()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_generic_plan set jit = off set timezone = 'UTC'
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off set timezone = 'UTC'
 as $$
 declare
     v_subject constant text := tg_argv[0];
@@ -14160,5 +14291,26 @@ $$;
 create or replace trigger audit_insert after insert on acs.membership_rels
     referencing new table as new_rows
     for each statement execute function acs_private.on_audited_membership();
+
+-- sql/triggers/99_installed_triggers.sql
+
+-- Keep this file last. The list is written into a view, so that the migration builder carries each
+-- version's list to an upgraded database, whatever triggers that database has lost.
+do $$
+begin
+    execute (
+        select 'create or replace view acs_private.installed_triggers '
+               '(table_name, trigger_name, definition) as values '
+               || string_agg(format('(%L, %L, %L)', t.tgrelid::regclass, t.tgname,
+                                    pg_get_triggerdef(t.oid)),
+                             ', ' order by t.tgrelid::regclass::text collate "C", t.tgname)
+        from pg_trigger t
+        join pg_class c on c.oid = t.tgrelid
+        join acs_private.schemas s on to_regnamespace(s.schema_name) = c.relnamespace
+        where not t.tgisinternal);
+end;
+$$;
+
+comment on view acs_private.installed_triggers is 'The triggers that this version must have.';
 
 select acs_private.apply_privileges();

@@ -168,7 +168,8 @@ class Access(Organisation):
             "select user_id, project_id, access_level from acs.authorized_projects",
             "select user_id, project_id, level from acs.users, acs.projects,"
             " acs_project.access_level(project_id, user_id) level where level > 0",
-            "select user_id, project_id, access_level from acs.users, acs_project.access_levels("
+            "select user_id, project_id, access_level from acs.users,"
+            " acs_project.batch_access_level("
             " array(select project_id from acs.projects), user_id) where access_level > 0",
             "select user_id, project_id, access_level"
             " from acs.users, acs_project.projects_of(user_id)",

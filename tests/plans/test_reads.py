@@ -22,7 +22,7 @@ READS = {
     "select * from acs_group.members(%(group)s, true, page_size => 20)": 300,
     "select acs_user.active_p(%(user)s)": 10,
     "select acs_project.access_level(%(project)s, %(user)s)": 45,
-    "select * from acs_project.access_levels(array[%(project)s]::bigint[], %(user)s)": 45,
+    "select * from acs_project.batch_access_level(array[%(project)s]::bigint[], %(user)s)": 45,
     "select * from acs.authorized_projects where user_id = %(user)s": 80,
     "select * from acs_project.projects_of(%(user)s, page_size => 20)": 180,
     "select acs.current_project_ids()": 60,

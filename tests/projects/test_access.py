@@ -21,7 +21,9 @@ def levels(acs, co):
         for user in users:
             listed = [(p.project_id, p.access_level) for p in acs.project.projects_of(user)]
             assert listed == ([(co.site, found[user])] if user in found else [])
-            assert acs.project.access_levels([co.site], user) == [(co.site, found.get(user, 0))]
+            assert acs.project.batch_access_level([co.site], user) == [
+                (co.site, found.get(user, 0))
+            ]
         return found
 
     return ask
@@ -134,7 +136,7 @@ def test_a_null_or_unknown_id_has_no_access(acs, co, stranger):
     acs.project.share(co.site, co.ann, 30)
     assert acs.project.access_level(stranger, co.ann) == 0
     assert acs.project.access_level(co.site, stranger) == 0
-    assert acs.project.access_levels([co.site], stranger) == [(co.site, 0)]
+    assert acs.project.batch_access_level([co.site], stranger) == [(co.site, 0)]
     assert acs.project.projects_of(stranger) == acs.project.users(stranger) == []
 
 
@@ -142,8 +144,8 @@ def test_a_batch_answers_each_id_in_the_order_given(acs, co):
     wiki = acs.project.new("wiki")
     acs.project.share(co.site, co.ann, 30)
     answers = [(wiki, 0), (co.site, 30), (987654321, 0), (None, 0), (co.site, 30), (wiki, 0)]
-    assert acs.project.access_levels([asked for asked, _ in answers], co.ann) == answers
-    assert acs.project.access_levels([], co.ann) == []
+    assert acs.project.batch_access_level([asked for asked, _ in answers], co.ann) == answers
+    assert acs.project.batch_access_level([], co.ann) == []
 
 
 def test_lists_are_narrowed_by_level_and_kind(acs, co):

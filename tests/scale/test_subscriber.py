@@ -153,7 +153,7 @@ def test_every_published_table_has_a_replica_identity(conn):
 
 def test_a_publication_can_leave_out_items_and_be_brought_up_to_date(acs, dsn):
     name = 'Odd "name"; x'
-    acs.create_publication(publication_name=name, items_p=False)
+    acs.create_publication(publication_name=name, with_items=False)
     before = set(ask(dsn, PUBLISHED, name))
     acs.create_publication(publication_name=name)
     assert set(ask(dsn, PUBLISHED, name)) - before == {"items", "revisions"}

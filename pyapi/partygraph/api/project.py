@@ -126,7 +126,7 @@ class Projects(Package[C]):
         """The user's highest level on the project now; 0 for none."""
 
     @sql_function
-    def access_levels(self, project_ids: list[int], user_id: int) -> list[ProjectLevel]:
+    def batch_access_level(self, project_ids: list[int], user_id: int) -> list[ProjectLevel]:
         """The level on each of these projects, in one call. `dict()` takes the result."""
 
     @sql_function

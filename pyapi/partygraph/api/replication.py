@@ -67,7 +67,7 @@ class Replication(Package[C]):
 
     @sql_function
     def create_publication(
-        self, *, publication_name: str = DEFAULT, items_p: bool = DEFAULT
+        self, *, publication_name: str = DEFAULT, with_items: bool = DEFAULT
     ) -> None:
         """Publish the tables that checks and row security read. For the owner."""
 

@@ -20,7 +20,7 @@ end;
 $$;
 
 create or replace function acs.create_publication(
-    publication_name text default 'partygraph', items_p boolean default true
+    publication_name text default 'partygraph', with_items boolean default true
 )
 returns void
 language plpgsql volatile
@@ -30,13 +30,13 @@ declare
     v_tables text;
 begin
     perform acs_private.require_value('publication_name', publication_name),
-            acs_private.require_value('items_p', items_p::text);
+            acs_private.require_value('with_items', with_items::text);
     if octet_length(publication_name) not between 1 and 63 then
         perform acs_private.fail('22023', format('%L cannot name a publication', publication_name),
                                  'Use 1 to 63 bytes.');
     end if;
     v_tables := (select string_agg(t.name::text, ', ') from acs_private.published_tables() t (name)
-                 where items_p or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
+                 where with_items or t.name not in ('acs.items'::regclass, 'acs.revisions'::regclass));
 
     if not exists (select from pg_publication p where p.pubname = publication_name) then
         execute format('create publication %I for table %s', publication_name, v_tables);
@@ -53,7 +53,7 @@ $$;
 
 comment on function acs.create_publication is
 'Publishes for logical replication the tables that checks and row security read: no password hash,
-token or audit entry. With items_p false, no items. Repeating it brings the list up to date.';
+token or audit entry. With with_items false, no items. Repeating it brings the list up to date.';
 
 create or replace function acs_private.on_subscriber_write()
 returns trigger

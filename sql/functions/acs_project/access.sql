@@ -13,7 +13,7 @@ $$;
 comment on function acs_project.access_level is
 'The user''s highest level on the project now; 0 for none, an inactive user or an unknown id.';
 
-create or replace function acs_project.access_levels(project_ids bigint[], user_id bigint)
+create or replace function acs_project.batch_access_level(project_ids bigint[], user_id bigint)
 returns table (project_id bigint, access_level integer)
 language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
@@ -33,7 +33,7 @@ begin
 end;
 $$;
 
-comment on function acs_project.access_levels is
+comment on function acs_project.batch_access_level is
 'access_level for many projects in one call: one row for each id given, in the order given.';
 
 create or replace function acs_project.projects_of(
