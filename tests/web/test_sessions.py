@@ -104,14 +104,24 @@ def test_a_session_ends_after_twelve_hours(root):
     assert not logged_in(root)
 
 
-def test_changing_ones_password_takes_the_old_one_and_ends_the_other_sessions(ann, log_in, acs):
+def test_changing_ones_password_takes_the_old_one_and_ends_the_other_sessions(
+    ann, log_in, acs, users
+):
     other = log_in("ann")
     assert "This is wrong" in ann.do("/password", old="no", new="new", again="new").text
     assert "differ" in ann.do("/password", old=PASSWORD, new="new", again="other").text
     assert logged_in(other)
     assert "password is changed" in ann.do("/password", old=PASSWORD, new="new", again="new").text
     assert logged_in(ann) and not logged_in(other)
+    assert acs.audit_history(page_size=1)[0].actor_id == users["ann"]
     assert acs.user.login("ann@example.org", "new")
+
+
+def test_guesses_at_the_present_password_are_counted(ann, acs):
+    acs.update_settings(free_login_attempts=1)
+    for _ in range(3):
+        ann.do("/password", old="no", new="new", again="new")
+    assert acs.user.login("ann@example.org", PASSWORD).refusal == "too many attempts"
 
 
 def test_a_form_needs_the_token_of_its_own_session(root, ann, acs):

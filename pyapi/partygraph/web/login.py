@@ -24,7 +24,7 @@ _PASSWORDS = (
 )
 
 
-# These run outside a transaction, so that a failed attempt stays counted.
+# This runs outside a transaction, so that a failed attempt stays counted.
 @routes.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
     name, error = request.form.get("login", ""), None
@@ -79,7 +79,13 @@ def _change_password(visit: Visit, old: str, new: str, again: str) -> None:
         raise Refusal(again="The two new passwords differ.")
     users = visit.acs.user
     before = users.get(visit.user_id)
-    if not (before and users.change_password(before.email, old, new)):
+
+    def change(acs: Acs) -> bool:
+        acs.set_current_user(visit.user_id)
+        return before is not None and acs.user.change_password(before.email, old, new)
+
+    # Refused after the commit, so that a wrong guess stays counted.
+    if not visit.acs.retry(change):
         raise Refusal(old="This is wrong, or there have been too many attempts.")
     after = users.get(visit.user_id)
     begin_session(visit.acs, visit.user_id, after.password_changed_at if after else None)
