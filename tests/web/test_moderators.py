@@ -28,14 +28,45 @@ def test_she_adds_changes_bans_and_removes_a_member(ann, acs, users, groups):
     assert [row.member_id for row in acs.group.members(group)] == [users["ann"]]
 
 
+def test_she_cannot_let_in_someone_banned_from_an_outer_group(ann, root, acs, users, groups):
+    group, bob, cleo = groups["backend"], users["bob"], users["cleo"]
+    acs.group.add_member(group, cleo, valid_until=datetime(2001, 1, 1, tzinfo=UTC))
+    for user in (bob, cleo):
+        acs.group.ban_member(groups["company"], acs.system_id(), user)
+    acs.group.ban_member(groups["sales"], acs.system_id(), users["dev"])
+    before, add = acs.audit_cursor(), f"/groups/{group}/add-member"
+    for page in (
+        ann.do(add, member_id="bob@example.org"),
+        ann.do(f"/groups/{group}/members/{cleo}/edit", valid_until=""),
+    ):
+        assert page.status == 422 and "is banned" in page.text and "Ltd" not in page.text
+    assert acs.audit_feed(after=before) == []
+    assert "Added" in ann.do(add, member_id="dev@example.org").text
+    assert "Added" in root.do(add, member_id="bob@example.org").text
+    assert "Removed" in ann.confirm(f"/groups/{group}/members/{bob}/remove").text
+
+
+def test_her_search_is_paged_and_finds_the_items_of_her_groups(ann, acs, users, groups):
+    for number in range(12):
+        acs.group.add_member(acs.group.new(f"Team {number}"), users["ann"], rights=2)
+    first = ann.get("/search?q=TEA")
+    pages = [first, ann.get(first.next_links[0])]
+    assert [len(re.findall(r"Team \d", page.text)) for page in pages] == [10, 2]
+    for key, found in [("backend", True), ("engineering", False)]:
+        item = acs.item.visible_to(users["ann"], group_id=groups[key])[0].item_id
+        assert (ann.get(f"/search?q=%23{item}").path == f"/items/{item}") == found
+
+
 def test_no_page_that_she_can_reach_names_another_group_or_its_people(ann, acs, users, groups):
     backend = groups["backend"]
     inner = acs.group.new("Hidden inner", email="hidden@example.org")
     acs.group.add_component(backend, inner)
     acs.group.add_member(backend, inner, valid_until=SOON)
+    asking = acs.group.new("Hidden applicant", email="hidden.too@example.org")
     acs.group.add_member(groups["sales"], backend)
     acs.membership.new(groups["sales"], users["finn"], member_state="needs approval")
     required = acs.group.new("Hidden requirement")
+    acs.membership.new(backend, asking, member_state="needs approval")
     for member in (users["ann"], users["cleo"], inner):
         acs.group.add_member(required, member)
     acs.group.add_constraint(backend, required)

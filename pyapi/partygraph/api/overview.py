@@ -137,6 +137,10 @@ class GroupOverview(Package[C]):
         """Whether the user may manage the group or, if given, that party's membership in it."""
 
     @sql_function
+    def banned_p(self, group_id: int | None, party_id: int | None) -> bool:
+        """Whether a ban from this group, or from one around it, keeps the party from joining."""
+
+    @sql_function
     def moderated_by(
         self, user_id: int | None, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
     ) -> list[ModeratedGroup]:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 from flask import Blueprint, abort, redirect, request
 from flask.typing import ResponseReturnValue
 
 from partygraph.api.explain import Explanation
+from partygraph.api.overview import ModeratedGroup
 from partygraph.web import graph, timeline
 from partygraph.web.visit import Page, Visit, id_in, reading
 
@@ -53,6 +55,18 @@ def front(visit: Visit) -> str:
     )
 
 
+def _search_own_groups(
+    visit: Visit, text: str, *, page_size: int, after: str | None
+) -> list[ModeratedGroup]:
+    fold, start = visit.acs.fold, visit.acs.fold(text)
+    hits = (
+        row
+        for row in visit.acs.group.moderated_by(visit.user_id, after=after)
+        if any(fold(name).startswith(start) for name in (row.group_name, row.group_key) if name)
+    )
+    return list(islice(hits, page_size))
+
+
 @routes.get("/search")
 @reading
 def search(visit: Visit) -> ResponseReturnValue:
@@ -68,13 +82,7 @@ def search(visit: Visit) -> ResponseReturnValue:
             "projects": visit.page("projects", acs.project.search, text, size=10),
         }
     else:
-        start = acs.fold(text) or ""
-        own = [
-            row
-            for row in acs.group.moderated_by(visit.user_id)
-            if any(acs.fold(name).startswith(start) for name in row[1:3] if isinstance(name, str))
-        ]
-        lists = {"groups": Page("groups", own, None, None)}
+        lists = {"groups": visit.page("groups", _search_own_groups, visit, text, size=10)}
     numbered = int(number[1]) if number and link.url else None
     return visit.render("search.html", text=text, lists=lists, numbered=numbered)
 

@@ -138,7 +138,8 @@ class Visit:
         kind = "user" if found.kind == "person" else found.kind
         if kind == "group" and not self.manages(object_id):
             return Link("another group", kind)
-        if kind in ("role", "status") or (kind != "group" and not self.admin_p):
+        own = kind == "group" or self.admin_p or (kind == "item" and self._manages_item(object_id))
+        if kind in ("role", "status") or not own:
             return Link(found.name, kind)
         ids: dict[str, Any] = {f"{kind}_id": object_id}
         return Link(found.name, kind, url_for(f"pages.{kind}", **ids))
@@ -146,9 +147,7 @@ class Visit:
     def find(self, kind: str, object_id: int) -> str:
         """The name of an object whose page this user may open; any other id is not found."""
         link = self.link(object_id)
-        if link.kind != kind or not (
-            link.url or (kind == "item" and self._manages_item(object_id))
-        ):
+        if link.kind != kind or not link.url:
             abort(404)
         return link.name
 

@@ -11,6 +11,7 @@ from partygraph.web.visit import Visit, id_in
 from partygraph.web.words import RIGHTS
 
 _OFF_LIMITS = "Only an administrator can change this membership."
+_BANNED = "This user is banned from this group, or from one around it."
 
 
 def _member_title(visit: Visit, group_id: int, member_id: int) -> str:
@@ -48,6 +49,11 @@ _DETAILS = (
     Field("join_policy", "Join policy", choices=lambda _: _POLICIES),
 )
 _TERMS = (Field("rights", "Rights", choices=lambda _: RIGHTS, admin_only=True), starts(), ENDS)
+
+
+def _barred(visit: Visit, group_id: int, member_id: int) -> bool:
+    """Or an inner group's moderator could undo an outer group's ban."""
+    return not visit.admin_p and visit.acs.group.banned_p(group_id, member_id)
 
 
 def _everyone(visit: Visit, group_id: int, **_: Any) -> Stake:
@@ -111,6 +117,8 @@ def delete(visit: Visit, group_id: int) -> Done:
 def add_member(visit: Visit, group_id: int, member_id: int, **terms: Any) -> str:
     if not visit.manages(group_id, member_id):
         raise Refusal(member_id=_OFF_LIMITS)
+    if _barred(visit, group_id, member_id):
+        raise Refusal(member_id=_BANNED)
     visit.acs.group.add_member(group_id, member_id, **terms)
     return f"Added: {visit.link(member_id).name}."
 
@@ -162,6 +170,8 @@ def edit_member(
     visit: Visit, group_id: int, member_id: int, rights: int | None = None, **period: Any
 ) -> str:
     old = _relation(visit, group_id, member_id)
+    if _barred(visit, group_id, member_id):
+        raise Refusal(f"{_BANNED} You can remove the membership, but not change it.")
     visit.acs.membership.set_period(old.rel_id, **period)
     if rights not in (None, old.rights):
         visit.acs.membership.set_rights(old.rel_id, rights or old.rights)
