@@ -107,6 +107,9 @@ def test_a_moderator_confirms_a_removal_and_back_and_reload_are_safe(page, acs, 
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_role("link", name="Add a member").click()
+    page.wait_for_url("**/add-member")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.locator("summary", has_text="Ann Example").click()
     page.get_by_role("button", name="Log out").click()
     expect(page.get_by_role("heading")).to_have_text("Log in")
