@@ -22,8 +22,8 @@ def test_the_first_administrator_is_created_even_where_users_must_wait(cli, acs,
 
 def test_an_existing_user_keeps_the_password(cli, acs, users):
     before = acs.user.get(users["bob"])
-    for _ in range(2):
-        assert cli("admin", "add", "bob@example.org").out == "bob@example.org is an administrator\n"
+    for names in ([], ["Robert", "Other"]):
+        assert "account already had" in cli("admin", "add", "bob@example.org", *names).out
     assert acs.administrator_p(users["bob"]) and acs.user.get(users["bob"]) == before
 
 

@@ -38,10 +38,12 @@ def add(args: Args) -> None:
     with open_acs(args) as acs:
         user_id = acs.user.id(args.email) or _new_user(acs, args)
         make_administrator(acs, user_id)
-        if (user := acs.user.get(user_id)) and not user.password_p:
+        kept = (user := acs.user.get(user_id)) and user.password_p
+        if not kept:
             acs.user.set_password(user_id, read_new_password())
     value = {"user_id": user_id, "email": args.email}
-    print_result(args, value, f"{args.email} is an administrator")
+    note = ", with the password that the account already had" if kept else ""
+    print_result(args, value, f"{args.email} is an administrator{note}")
 
 
 def _new_user(acs: Acs, args: Args) -> int:
