@@ -12,7 +12,10 @@ from partygraph.web.words import LEVELS
 
 
 def _share(visit: Visit, project_id: int, party_id: int) -> Share | None:
-    shares = visit.acs.project.shares(project_id)
+    if visit.link(party_id).kind not in ("user", "group"):
+        return None
+    # The list is in id order, and may hold a share for every user.
+    shares = visit.acs.project.shares(project_id, page_size=1, after=str(party_id - 1))
     return next((share for share in shares if share.party_id == party_id), None)
 
 
