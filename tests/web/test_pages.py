@@ -108,16 +108,20 @@ def test_the_picture_puts_containers_above_and_stays_small(root, acs, groups):
     assert "other groups" in [name for name, *_ in drawn]
 
 
-def test_periods_at_the_ends_of_time_are_shown(root, conn, users, groups):
+def test_periods_at_the_ends_of_time_are_shown(root, conn, users, groups, projects):
     conn.execute("update acs.user_roles set valid_from = '-infinity', valid_until = 'infinity'")
     conn.execute(
         "update acs.membership_rels set valid_from = '0044-03-15 BC', valid_until = '20000-1-1'"
     )
     assert "on call: always" in root.get(f"/users/{users['ann']}").text
-    assert root.get(f"/groups/{groups['backend']}/members/{users['ann']}/edit").status == 200
+    for url in (
+        f"/groups/{groups['backend']}/members/{users['ann']}/edit",
+        f"/projects/{projects['api']}?who=cleo@example.org",
+    ):
+        assert root.get(url).status == 200
 
 
-def test_a_bad_address_gets_a_page_that_says_so(root, users):
+def test_a_bad_address_gets_a_page_that_says_so(root, users, projects):
     for url, status in [
         ("/users?users=nonsense", 400),
         ("/?ending=1/2", 400),
@@ -125,6 +129,8 @@ def test_a_bad_address_gets_a_page_that_says_so(root, users):
         ("/search?q=" + "9" * 30, 200),
         ("/users/" + "9" * 30, 404),
         (f"/groups/{users['ann']}", 404),
+        (f"/projects/{projects['api']}/shares/0/edit", 404),
+        (f"/projects/{projects['api']}/shares/{users['ann']}/edit", 404),
         ("/logout", 405),
     ]:
         page = root.get(url)

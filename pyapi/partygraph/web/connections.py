@@ -3,33 +3,16 @@
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from typing import Any
 
 import psycopg
 from flask import current_app
-from psycopg.abc import Buffer
-from psycopg.types.datetime import TimestamptzLoader
 from psycopg_pool import ConnectionPool
 
 from partygraph.api import Acs
 
-EARLIEST, LATEST = (each.replace(tzinfo=UTC) for each in (datetime.min, datetime.max))
-
-
-class _AnyTimeLoader(TimestamptzLoader):
-    """A period may end at infinity, which must not make a page fail."""
-
-    def load(self, data: Buffer) -> datetime:
-        try:
-            return super().load(data).astimezone(UTC)
-        except (psycopg.DataError, OverflowError):
-            text = bytes(data)
-            return EARLIEST if text.startswith((b"-", b"0")) or text.endswith(b"BC") else LATEST
-
 
 def _configure(connection: psycopg.Connection[Any]) -> None:
-    connection.adapters.register_loader("timestamptz", _AnyTimeLoader)
     # One snapshot for a whole page, and for a change with the checks and counts around it.
     connection.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
 

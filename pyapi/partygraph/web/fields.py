@@ -7,7 +7,6 @@ from datetime import UTC, datetime, time
 from typing import Any
 
 from partygraph.web.visit import Visit
-from partygraph.web.words import bound
 
 _SEARCHED = 200
 
@@ -62,8 +61,8 @@ def read_all(visit: Visit, fields: Sequence[Field], form: Mapping[str, str]) -> 
 
 def written(value: Any) -> str:
     """A value as its field shows it."""
-    if isinstance(value, datetime) and (value := bound(value)):
-        naive = value.replace(tzinfo=None)
+    if isinstance(value, datetime):
+        naive = value.astimezone(UTC).replace(tzinfo=None)
         return (
             naive.date().isoformat() if naive.time() == time() else naive.isoformat("T", "seconds")
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from partygraph.api.role import RolePeriod
 from partygraph.api.status import StatusPeriod
-from partygraph.web.words import bound, period
+from partygraph.web.words import period
 
 WIDTH, LANE, TOP = 680, 32, 22
 _MARGIN, _FARTHEST = timedelta(days=21), timedelta(days=730)
@@ -34,7 +34,7 @@ def draw(statuses: Sequence[StatusPeriod], roles: Sequence[RolePeriod]) -> Timel
     """One lane for the statuses and one for each role, at most two years either side of now."""
     now = datetime.now(UTC)
     rows: list[StatusPeriod | RolePeriod] = [*statuses, *roles]
-    times = [now] + [t for row in rows for t in map(bound, (row.valid_from, row.valid_until)) if t]
+    times = [now] + [t.astimezone(UTC) for r in rows for t in (r.valid_from, r.valid_until) if t]
     start = max(min(times), now - _FARTHEST) - _MARGIN
     end = min(max(times), now + _FARTHEST) + _MARGIN
 

@@ -4,26 +4,20 @@ from collections.abc import Callable
 from datetime import UTC, datetime, time
 from typing import Any
 
-from partygraph.web.connections import EARLIEST, LATEST
-
 RIGHTS = {1: "contributor", 2: "moderator"}
 LEVELS = {10: "guest", 20: "reporter", 30: "developer", 40: "maintainer", 50: "owner"}
 
 
-def bound(value: datetime | None) -> datetime | None:
-    """An end of a period in UTC, or None if it is unbounded."""
-    return None if value is None or value in (EARLIEST, LATEST) else value.astimezone(UTC)
-
-
 def moment(value: datetime | None) -> str:
-    if (value := bound(value)) is None:
+    if value is None:
         return "never"
+    value = value.astimezone(UTC)
     day = f"{value.day} {value:%b %Y}"
     return day if value.time() == time() else f"{day}, {value:%H:%M}"
 
 
 def period(row: Any) -> str:
-    start, end = bound(row.valid_from), bound(row.valid_until)
+    start, end = row.valid_from, row.valid_until
     if start and end:
         return f"{moment(start)} to {moment(end)}"
     return f"from {moment(start)}" if start else f"until {moment(end)}" if end else "always"
@@ -32,9 +26,9 @@ def period(row: Any) -> str:
 def tense(row: Any) -> str:
     """Whether a period is past, present or future."""
     now = datetime.now(UTC)
-    if (row.valid_until or LATEST) <= now:
+    if row.valid_until and row.valid_until <= now:
         return "past"
-    return "future" if (row.valid_from or EARLIEST) > now else "present"
+    return "future" if row.valid_from and row.valid_from > now else "present"
 
 
 def from_now(value: datetime) -> str:
