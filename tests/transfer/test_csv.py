@@ -19,11 +19,12 @@ def separated(text, separator):
 
 
 VARIANTS = {
-    "marked, with Windows line ends": lambda t: codecs.BOM_UTF8 + t.replace("\n", "\r\n").encode(),
+    "marked, with Windows line ends, a title and empty rows": lambda t: (
+        codecs.BOM_UTF8 + ("Users\r\n,,\r\n" + t.replace("\n", "\r\n\r\n,,\r\n")).encode()
+    ),
     "UTF-16 with tabs": lambda t: separated(t, "\t").encode("utf-16"),
     "unmarked UTF-16 with old Mac line ends": lambda t: t.replace("\n", "\r").encode("utf-16-be"),
     "cp1252 with declared semicolons": lambda t: ("sep=;\n" + separated(t, ";")).encode("cp1252"),
-    "a title and empty rows": lambda t: "Users\n,,\n" + t.replace("\n", "\n\n,,\n"),
     "stray spaces, decomposed letters, no last line end": lambda t: (
         separated(t, " ; ").replace("\n", "\u00a0\n ").replace("ü", "u\u0308").rstrip()
     ),
@@ -52,26 +53,29 @@ def test_the_sample_gives_the_access_that_it_describes(db, load):
     assert {row[1] for row in found["users"]} == {"Ann Müller", "Bob O'Neil, Jr", "José Example"}
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
-def test_a_variant_says_just_what_the_clean_files_say(load, variant):
-    clean = load()
-    report = load(prune=True, **{name: VARIANTS[variant](text) for name, text in SAMPLE.items()})
-    assert not report.changed
-    assert not [notice for notice in report.notices if "unknown" in notice.message]
-    assert [c.unchanged for c in report.counts.values()] == [c.added for c in clean.counts.values()]
+def test_a_variant_says_just_what_the_clean_files_say(load):
+    unchanged = {table: (0, 0, 0, counts.added) for table, counts in load().counts.items()}
+    for variant, save in VARIANTS.items():
+        report = load(**{name: save(text) for name, text in SAMPLE.items()})
+        assert report.counts == unchanged, variant
+        assert not [notice for notice in report.notices if "unknown" in notice.message], variant
 
 
 def test_all_problems_are_listed_with_their_places_and_nothing_is_imported(db, refused):
     problems = refused(
         users=SAMPLE["users"]
-        + "nobody,No,Body,,\ndi@example.org,Di,X,ANN,\ne@example.org,E,X,,Q\n",
+        + "nobody,No,Body,,\ndi@example.org,Di,X,ANN,\ne@example.org,E,X,,Q\n"
+        + 'f@example.org,,"Two\nlines",,\n',
         components=SAMPLE["components"] + "42,company\n",
         members=SAMPLE["members"]
         + "eng,nobody,,\n"  # Refused above, and not reported twice.
         + "nowhere,zed@example.org,boss,03/04/2027\n"
         + ",ann@example.org,,\n"
         + "42,ANN@example.org,contributor,\n"
-        + "eng,ann@example.org,,,extra\n",
+        + "eng,ann@example.org,,,extra\n"
+        + "1.23457E+11,ann@example.org,,\n"
+        + "company,eng,,\n"
+        + "e\0ng,ann@example.org,,\n",
         grants=SAMPLE["grants"] + "site,eng,,admin\n",
         roles="user,role,from,until\nann@example.org,chair,2031-01-01,2030-01-01\n",
         statuses="user,status\nann@example.org,away\n",
@@ -86,11 +90,15 @@ def test_all_problems_are_listed_with_their_places_and_nothing_is_imported(db, r
         ("members.csv", 7, "group", "empty"),
         ("members.csv", 8, "rights", "line 2"),
         ("members.csv", 9, "5", "beyond the last column"),
+        ("members.csv", 10, "group", "rounded"),
+        ("members.csv", 11, "member", "member_group"),
+        ("members.csv", 12, "group", "control character"),
         ("roles.csv", 2, "until", "is empty"),
         ("statuses.csv", 2, "is_active", "is new"),
         ("users.csv", 5, "email", "not an e-mail address"),
         ("users.csv", 6, "screen_name", "another user"),
         ("users.csv", 7, "country", "not a country code"),
+        ("users.csv", 8, "last_name", "line break"),
     ]
     assert [problem[:3] for problem in problems] == [row[:3] for row in expected]
     for problem, row in zip(problems, expected, strict=True):
@@ -102,15 +110,18 @@ def test_all_problems_are_listed_with_their_places_and_nothing_is_imported(db, r
     "text, line, cause",
     [
         ('group,member\neng,"ann@example.org\neng,bob@example.org\n', 2, "never closed"),
-        ('group,member\n"eng,ann@example.org\n"eng",bob@example.org\n', 2, "line break"),
+        ('group,member\n"eng,ann@example.org\n"eng",bob@example.org\n', 2, "closing quote"),
+        (
+            'group,member,note\neng,ann@example.org,"a\neng,bob@example.org,"b"\n',
+            2,
+            "closing quote",
+        ),
+        ('group,member\n"The "A" team",ann@example.org\n', 2, "closing quote"),
         ("group,member,valid_until\neng,ann@example.org", 2, "middle of a row"),
         ("group,who\neng,ann@example.org\n", None, 'the column "member"'),
         ("group,member,E-mail\n", 1, "both give member"),
-        ("group,member\n1.23457E+11,ann@example.org\n", 2, "rounded"),
-        ("group,member\ncompany,eng\n", 2, "member_group"),
         (b"\xef\xbb\xbfgroup,member\neng,\xff\n", 2, "not valid utf-8"),
         (b"group,member\nM\xc3\xbcller,a\nZo\xeb,b\n", 3, "other text in the file is"),
-        (b"group,member\ne\0ng,ann@example.org\n", 2, "control character"),
         (b"PK\x03\x04", None, "not a text file"),
     ],
 )
@@ -120,9 +131,11 @@ def test_a_damaged_file_is_refused_with_the_cause(refused, text, line, cause):
 
 
 def test_what_is_not_read_is_reported(load):
-    report = load(groups="group_key,Colour\ncompany,red\neng,\n42,\n", memebrs="group,member\n")
+    groups = 'key,Colour\ncompany,"red,\n""dark""" \nkey,Colour\n"eng" ,5" wide\n42,\n'
+    report = load(groups=groups, memebrs="group,member\n")
     assert {notice[:3] for notice in report.notices} == {
         ("groups.csv", 1, "Colour"),
+        ("groups.csv", 4, None),
         ("memebrs.csv", None, None),
     }
 
@@ -142,6 +155,8 @@ def test_one_file_is_known_by_its_header_or_by_the_option(db, api, tmp_path):
     [
         *[("Müller, José", "cp1252"), ("Łukasz Żółć", "cp1250"), ("Müller, José", "mac_roman")],
         *[("Søren", "cp1252"), ("Dvořák", "cp1250"), ("Иван", "cp1251"), ("山田", "cp932")],
+        *[("Zoė, Petraitytė", "cp1257"), ("Áurea", "mac_roman"), ("Kovač, Lučka", "cp1250")],
+        *[("Toruń", "cp1250"), ("Tănase", "cp1250"), ("Győző", "cp1250"), ("Miķelis", "cp1257")],
     ],
 )
 def test_a_code_page_is_read_rightly_or_its_option_is_offered(tmp_path, name, page):
@@ -152,12 +167,28 @@ def test_a_code_page_is_read_rightly_or_its_option_is_offered(tmp_path, name, pa
         assert f"--encoding {page} reads" in str(doubt) and doubt.line == 2
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Müller, José, Zoë",
+        "Schäfer, O\u2019Neil",
+        "François, Hélène, Benoît",
+        "Muñoz, García, Sánchez, Raúl",
+        "João, Gonçalves",
+        "Søren, Bjørn, Åsa",
+    ],
+)
+def test_western_names_need_no_option(tmp_path, names):
+    path = write(tmp_path, {"users": f"name\n{names}\n".encode("cp1252")}) / "users.csv"
+    assert encoding.detect(path, None) == ("cp1252", True)
+
+
 def test_a_doubtful_encoding_is_settled_by_the_option(api, load, refused):
-    users = SAMPLE["users"].replace("Müller", "Søren").encode("cp1252")
+    users = SAMPLE["users"].replace("Müller", "Bøe").encode("cp1252")
     [problem] = refused(users=users)
-    assert '"Søren"' in problem.message and '"Sřren"' in problem.message
+    assert '"Bøe"' in problem.message and '"Bře"' in problem.message
     load(users=users, encoding="cp1252")
-    assert api.person.name(api.user.id("ann@example.org")) == "Ann Søren"
+    assert api.person.name(api.user.id("ann@example.org")) == "Ann Bøe"
 
 
 @pytest.mark.parametrize(

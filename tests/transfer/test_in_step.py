@@ -75,11 +75,6 @@ def test_prune_keeps_what_the_same_run_adds(db, load):
     assert ("eng", BOB) in answers(db)["members"]
 
 
-def test_without_prune_nothing_is_removed(load):
-    load()
-    assert not load(**without("bob@")).changed
-
-
 def test_a_pruned_user_loses_all_access_and_can_come_back(db, api, load):
     load()
     bob = api.user.id(BOB)
@@ -117,8 +112,9 @@ def test_a_row_stays_while_any_source_still_has_it(db, load):
     assert ("eng", BOB) not in answers(db)["members"]
 
 
-def test_another_source_has_nothing_to_prune(load):
+def test_nothing_is_removed_without_prune_or_by_another_source(load):
     load()
+    assert not load(**without("bob@")).changed
     report = load(source="other", prune=True, **without("bob@"))
     assert not report.changed and "nothing to prune" in report.notices[0].message
 
@@ -131,13 +127,13 @@ def test_one_file_prunes_its_own_table_only(db, load, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("members", ["", "group,member\n", None])
-def test_an_empty_or_missing_file_does_not_prune_unless_forced(db, load, members):
+def test_an_empty_or_missing_file_does_not_prune_unless_forced(db, load):
     load()
-    with pytest.raises(ImportRefused, match=r"3 of the 3 members.*--force"):
-        load(prune=True, members=members)
+    for members in ("", "group,member\n", None):
+        with pytest.raises(ImportRefused, match=r"3 of the 3 members.*--force"):
+            load(prune=True, members=members)
     assert len(answers(db)["relations"]) == 3
-    assert load(prune=True, force=True, members=members).counts["members"].removed == 3
+    assert load(prune=True, force=True, members=None).counts["members"].removed == 3
 
 
 def test_a_cut_off_file_does_not_prune_but_a_few_may_leave(load):

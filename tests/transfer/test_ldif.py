@@ -73,6 +73,8 @@ def test_order_encoding_and_line_ends_do_not_matter(ldif):
 def test_a_person_who_gets_an_address_and_an_account_that_is_enabled_follow_the_file(db, api, ldif):
     ldif(text(ENTRIES))
     [(cy,)] = db.execute("select person_id from acs.persons where last_name = 'Cy Example'")
+    unknown = ldif(text(ENTRIES).replace("userAccountControl: 514", "description: none"))
+    assert not unknown.changed and "userAccountControl is missing" in unknown.notices[1].message
     later = text(ENTRIES).replace("uid: cy", "mail: cy@example.org").replace(": 514", ": 512")
     ldif(later, prune=True)
     assert api.user.id("cy@example.org") == cy and api.group.member_p(api.group.id(SOUTH), cy)
@@ -80,9 +82,33 @@ def test_a_person_who_gets_an_address_and_an_account_that_is_enabled_follow_the_
     assert not ldif(later, prune=True).changed
 
 
-@pytest.mark.parametrize(
-    "entry, cause",
-    [
+def test_memberships_that_no_group_lists_are_reported(db, ldif):
+    claims = "\nmemberOf: CN=Staff,OU=North,DC=example\nmemberOf: cn=away\ngidNumber: 100"
+    report = ldif(
+        text([entry + claims * ("uid: " in entry or "mail" in entry) for entry in ENTRIES])
+    )
+    assert answers(db)["members"] == MEMBERS
+    assert [n.message for n in report.notices if n.column == "memberOf"] == [
+        f'"{NORTH}" does not list this member; left out, with 1 more',
+        '"cn=away" is no group in the file; left out, with 2 more',
+    ]
+    assert "gidNumber) of 3 accounts" in report.notices[1].message
+
+
+def test_a_file_that_looks_cut_off_prunes_nothing_unless_forced(ldif):
+    whole = "# extended LDIF\n" + text([*ENTRIES, "search: 2\nresult: 0 Success\ntext: done"])
+    ldif(whole)
+    with pytest.raises(ImportRefused, match="result of the search is missing"):
+        ldif(whole.partition("memberUid")[0], prune=True)
+    with pytest.raises(ImportRefused, match="last line has no end"):
+        ldif(text(ENTRIES)[:-2], prune=True)
+    assert ldif(text(ENTRIES)[:-2], prune=True, force=True).counts["members"].removed == 1
+
+
+def test_all_that_cannot_be_read_safely_is_refused_at_once(ldif):
+    faults = [
+        ("dn: cn=x\nobjectClass: person\nuid: ann", "in doubt"),
+        ("dn: cn=x\nobjectClass: group\nmember;range=1500-*: cn=ops,dc=example", "only a range"),
         ("dn: cn=x\nobjectClass: group\nmember:< file:///no/such/file", "never opened"),
         ("dn: cn=x\nchangetype: modify\nadd: member\nmember: cn=ops,dc=example\n-", "change rec"),
         ("dn: cn=x\nobjectClass: group\nmember;range=0-1499: cn=ops,dc=example", "only a range"),
@@ -90,17 +116,21 @@ def test_a_person_who_gets_an_address_and_an_account_that_is_enabled_follow_the_
         ("dn: cn=x\nobjectClass: group\ncn:: ???", "base64"),
         ("dn: cn=x\nobjectClass: group\n\nmember: cn=ops,dc=example", "stray empty line"),
         ("dn: cn=x\nmail: x@example.org", "no objectClass"),
-        ("dn: cn=x\nobjectClass: person\nuid: ann", "in doubt"),
         ("dn: cn=x\nobjectClass: person\nmail: ANN@example.org", "same address"),
         ("dn: CN=Ops,DC=example\nobjectClass: group\ncn: ops", "too"),
-        ("search: 2\nresult: 4 Size limit exceeded", "entries are missing"),
-    ],
-)
-def test_what_cannot_be_read_safely_is_refused(ldif, entry, cause):
+    ]
+    entries = [entry.replace("cn=x", f"cn=x{n}") for n, (entry, _) in enumerate(faults)]
+    whole = "dn: cn=y\nobjectClass: group\nmember;range=0-0: cn=a\nmember;range=1-*: cn=b"
     with pytest.raises(ImportRefused) as caught:
-        ldif(text([*ENTRIES, entry]))
-    [problem] = caught.value.problems
-    assert cause in problem.message and problem.line
+        ldif(text([*ENTRIES, *entries, whole]))
+    # The uid in doubt is reported where ops names it, which is above the rest.
+    for problem, (_, cause) in zip(caught.value.problems, faults, strict=True):
+        assert cause in problem.message and problem.line
+
+
+def test_a_search_that_ended_early_is_refused(ldif):
+    with pytest.raises(ImportRefused, match="entries are missing"):
+        ldif(text([*ENTRIES, "search: 2\nresult: 4 Size limit exceeded"]))
 
 
 @pytest.mark.parametrize(
@@ -146,17 +176,20 @@ def test_a_cycle_is_refused_with_its_path(ldif):
     assert "".join(re.findall(r'"g(\d)"', str(caught.value))) in ("0120", "1201", "2012")
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_flattening_gives_everyone_the_groups_of_a_plain_walk(db, ldif, seed):
-    edges = random_edges(seed, 14) | {(0, 1), (1, 0), (5, 5)}
-    ldif(graph_text(edges, 14), cycles="flatten")
+def test_flattening_gives_everyone_the_groups_of_a_plain_walk(db, ldif):
+    edges = {(0, 1), (1, 0), (5, 5)} | {
+        (14 * seed + outer, 14 * seed + inner)
+        for seed in range(3)
+        for outer, inner in random_edges(seed, 14)
+    }
+    ldif(graph_text(edges, 42), cycles="flatten")
     assert answers(db)["members"] == {
         (f"cn=g{group}", f"{user}@example.org")
-        for group in range(14)
+        for group in range(42)
         for inner in below(edges, group)
         for user in (inner, inner // 2)
     }
-    assert not ldif(graph_text(edges, 14), cycles="flatten", prune=True).changed
+    assert not ldif(graph_text(edges, 42), cycles="flatten", prune=True).changed
 
 
 def test_the_rings_are_the_groups_that_reach_each_other():

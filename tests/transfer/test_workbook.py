@@ -51,17 +51,21 @@ def test_a_workbook_with_numbers_and_dates_says_what_the_csv_files_say(db, load,
     assert not load().changed
 
 
-def test_a_merged_cell_counts_in_each_row_and_a_number_keeps_its_zeros(db, book, path):
+def test_a_merged_cell_counts_in_each_row_and_a_key_is_read_as_shown(db, book, path):
     book["Members"].merge_cells("D4:D5")
-    book["Groups"].append([7, "Agents"])
-    book["Groups"]["A6"].number_format = "000"
+    formats = {"007": (7, "000"), "1.10": (1.1, "0.00"), "1.1": (1.1, "General")}
+    formats |= {"G0012": (12, '"G"0000'), "1234-567": (1234567, "000\\-000;@")}
+    for line, (shown, (value, number_format)) in enumerate(formats.items(), 6):
+        book["Groups"].append([value, shown])
+        book["Groups"].cell(line, 1).number_format = number_format
+    book["Grants"]["D3"].number_format = "000"
     book.save(path)
     import_directory(db, path)
     found = answers(db)
     assert ("company", "cy@example.org", 2099) in {
         (*row[:2], row[5].year) for row in found["relations"] if row[5]
     }
-    assert ("007", "Agents") in {row[:2] for row in found["groups"]}
+    assert {(shown, shown) for shown in formats} <= {row[:2] for row in found["groups"]}
 
 
 def test_a_cell_without_a_sure_value_is_refused(db, book, path):

@@ -41,7 +41,8 @@ def update_states(staging: Staging, source_id: int) -> None:
             select p.n, p.origin, p.line, p.id, p.email, u.user_state as before,
                    u.user_state in {CLOSED}
                        and (r.tag is null or u.user_state = 'rejected') as shut,
-                   coalesce(p.state, case when r.tag = 'pruned' or r.tag = '' and {has_states}
+                   coalesce(p.state, case when r.tag = 'pruned'
+                                            or r.tag = '' and (p.active or {has_states})
                                           then 'authorized' end) as state
             from import_plan_users p
             join acs.users u on u.user_id = p.id

@@ -133,6 +133,9 @@ RIGHTS = Kind(
     "integer", _choice("contributor or moderator", {1: "contributor 1", 2: "moderator 2"})
 )
 
+# These take a number in a workbook as it is shown. The others take its value.
+TEXT_READERS = (prose, _text, _key, _address)
+
 # Profile values go to acs_user.update_profile as strings, which it reads by the field's type.
 PROFILE_READERS: dict[str, Callable[[str, Options], str]] = {
     "number": _number,

@@ -2,7 +2,7 @@
 
 A directory is mostly names, which are too short and too mixed for statistics alone: chardet takes
 Müller for Central European as readily as for Western. So a code page is inferred only when every
-other reading gives something that cannot be a word.
+other reading gives something that cannot be a word, or spoils spellings that are plainly Western.
 """
 
 import codecs
@@ -27,6 +27,21 @@ _ALPHABETS = (
     *("æøåéòôü", "äöåéüšžõ", "áðéíóúýþæöø", "ąćęłńóśźż", "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű"),
     *("čćđšž", "ăâîşţ", "âçğ\u0131îöşûü\u0307", "āčēģīķļņšūž", "ąčęėįšųūž"),
 )
+# Western letters where no language would have what another page puts there: Polish has no ń before
+# a vowel (Muńoz), nor Czech ř before r (Sřren). Each alternative matches the one letter.
+_WESTERN = re.compile(
+    r"""(?<=[a-z])é | ä(?!e) | (?<=[aeiou])ë | (?<=[ao])î | (?<=[ao])ï(?=ch|(?:c|se?|de)\b)
+    | (?<=ch)â | ê(?=tre|que) | (?<=in)ê(?=s\b) | \bà\b | (?<=l)ò\b
+    | ñ(?=[aeiouáéíóú]) | (?<=[a-z])ç(?=[aouãõ]) | ã(?=o|es\b) | õ(?=es\b)
+    | (?<=[cdfghmt])è(?=[dlmnrsv]) | è(?=(?:v?res?|se?|[gq]ue)\b) | (?<=i)è(?=ve\b)
+    | (?<=él|ir|rl|yl|ol)è(?=ne\b)
+    | (?<=[b-df-hj-np-tv-z])á(?=[bclmnrsuvzñ]) | \bá(?=lv|ng) | (?<=[jlmns])ú | (?<=a)ú(?=l\b|j)
+    | (?<=[a-z])í(?=[bcdglmnrvz]|\b) | (?<=[cdfrt])í(?=[ao]) | (?<=u)í(?=s)
+    | ø(?=[ry]|ll|nn) | (?<=[ms])ø(?=[b-df-hj-np-tv-z]) | (?<=[bhks]j)ø | \bø(?=[djs])
+    | æ(?=r|ss|th) | \bå | å(?=[hlr]|ns|k[ao]n|\b)
+    | (?<=\b[dlo])\u2019(?=(?-i:[A-Z])) | \A\u2013\Z""",
+    re.VERBOSE | re.IGNORECASE,
+)
 
 
 def infer(words: Sequence[bytes]) -> str:
@@ -40,6 +55,8 @@ def infer(words: Sequence[bytes]) -> str:
             if all(map(_wordlike, (text := sample.decode(page)).split(" "))):
                 readings.setdefault(text, page)
     pages = list(readings.values())
+    if "cp1252" in pages:
+        pages = [page for page in pages if not _spoils_western(words, page)]
     if len(pages) == 1 and not any(map(_is_utf8, words)):
         # Any but the commonest needs a second opinion: the true one may not be on the list.
         second = [] if pages == ["cp1252"] else _ranked(sample, None)[:3]
@@ -58,6 +75,19 @@ def infer(words: Sequence[bytes]) -> str:
     raise ValueError(
         f"the file is not UTF-8, and its encoding is in doubt: {choices}. Pass the right one."
     )
+
+
+def _spoils_western(words: Sequence[bytes], page: str) -> bool:
+    """Whether most words that this page reads otherwise than cp1252 are plainly Western.
+
+    Most, since one Zoë does not make a Lithuanian file Western.
+    """
+
+    def differs(text: str) -> bool:
+        return text.encode("cp1252").decode(page, "replace") != text
+
+    disputed = [text for word in words if differs(text := word.decode("cp1252"))]
+    return 2 * sum(not differs(_WESTERN.sub("", text)) for text in disputed) > len(disputed)
 
 
 def _ranked(sample: bytes, pages: Sequence[str] | None) -> list[str]:

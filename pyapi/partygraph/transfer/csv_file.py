@@ -55,13 +55,23 @@ def _separator(lines: Callable[[], Iterable[str]], table: Table | None) -> str:
     return max(_SEPARATORS, key=score)
 
 
+def _well_quoted(separator: str) -> re.Pattern[str]:
+    """A row in which only spaces follow a closing quote."""
+    end = re.escape(separator)
+    cell = rf' *+(?:"(?:[^"]++|"")*+"[^\S{end}]*+|(?!")[^{end}]*+)'
+    return re.compile(rf"{cell}(?:{end}{cell})*+")
+
+
 def _rows(lines: Iterable[str], separator: str) -> Iterator[sheets.Row]:
     last, exhausted = "\n", False
+    raw: list[str] = []
+    well_quoted = _well_quoted(separator)
 
     def watched() -> Iterator[str]:
         nonlocal last, exhausted
         for number, last in enumerate(lines):
-            yield "\n" if number == 0 and _DECLARED.match(last) else last.rstrip("\x1a")
+            raw.append("\n" if number == 0 and _DECLARED.match(last) else last.rstrip("\x1a"))
+            yield raw[-1]
         exhausted = True
 
     # Not strict, which would refuse a stray space after a closing quote.
@@ -71,6 +81,15 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[sheets.Row]:
         for cells in reader:
             if exhausted:
                 raise Unreadable("a quote opens here and is never closed", start)
+            text = "".join(raw)
+            raw.clear()
+            if '"' in text and not well_quoted.fullmatch(text):
+                # Read leniently, the cell would lose its quotes or swallow the rows below.
+                raise Unreadable(
+                    "a cell goes on after its closing quote. Is a quote left open? "
+                    'Within quotes, write a quote as "".',
+                    start,
+                )
             filled = any(cells) and bool("".join(cells).strip())
             if filled and len(cells) < width and not last.endswith("\n"):
                 raise Unreadable(

@@ -3,11 +3,12 @@
 import re
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from partygraph.transfer import dn, encoding, ldif_syntax
+from partygraph.transfer import dn, encoding, ldif_links, ldif_syntax
 from partygraph.transfer.ldif_syntax import Attribute
 from partygraph.transfer.options import Options
 from partygraph.transfer.report import Unreadable, plural, quoted
@@ -21,11 +22,16 @@ _LINKS = {"member", "uniquemember", "memberuid"}
 _USED = {
     *("objectclass", "cn", "sn", "givenname", "displayname", "mail", "uid", "samaccountname"),
     *("useraccountcontrol", "accountexpires", "nsaccountlock", "pwdaccountlockedtime"),
+    *("primarygroupid", "gidnumber"),
 }
 _ALIASES = {"commonname": "cn", "surname": "sn", "gn": "givenname", "userid": "uid"}
 _UNIQUE_ID = re.compile(r"#'[01]*'B\Z")
-_RANGE = re.compile(r";range=\d+-(\d+|\*)")
+_RANGE = re.compile(r";range=(\d{1,9})-(\d{1,9}|\*)")
+# What ldapsearch writes between the entries: referrals and its result.
+_BETWEEN = {"version", "search", "result", "text", "matcheddn", "ref", "control", "pagedresults"}
 _SECONDS_FROM_1601_TO_1970 = 11_644_473_600
+_PRIMARY = "the primary group (primaryGroupID, gidNumber) of {} is not read"
+_STATELESS = "userAccountControl is missing from {}, so a disabled one would arrive active"
 
 
 @dataclass
@@ -34,11 +40,22 @@ class _Entry:
     dn: str
     key: str
     values: dict[str, list[str]] = field(default_factory=dict)
-    # The line of an Active Directory range of members that no final range has followed.
-    open_range: int | None = None
+    # Active Directory sends a long list of members in ranges: first -> (last, line).
+    ranges: dict[int, tuple[str, int]] = field(default_factory=dict)
 
     def first(self, *names: str) -> str | None:
         return next((value for name in names for value in self.values.get(name, ())), None)
+
+    def has_all_members(self) -> bool:
+        """Whether the ranges lead from the first member to the last without a gap."""
+        following = 0
+        for first, (last, _) in sorted(self.ranges.items()):
+            if first > following:
+                return False
+            if last == "*":
+                return True
+            following = max(following, int(last) + 1)
+        return not self.ranges
 
 
 def stage(staging: Staging, path: Path, options: Options, advance: Callable[[int], object]) -> None:
@@ -46,7 +63,7 @@ def stage(staging: Staging, path: Path, options: Options, advance: Callable[[int
     if inferred:
         staging.findings.notice(path.name, None, None, f"read as {codec}; --encoding overrides it")
     reader = _Reader(staging, path.name)
-    for item in ldif_syntax.attributes(encoding.lines(path, codec, advance)):
+    for item in ldif_syntax.attributes(_watched(staging, encoding.lines(path, codec, advance))):
         if item is None:
             reader.end_entry()
         elif isinstance(item, Attribute):
@@ -61,23 +78,42 @@ def stage(staging: Staging, path: Path, options: Options, advance: Callable[[int
     reader.finish()
 
 
+def _watched(staging: Staging, lines: Iterable[str]) -> Iterator[str]:
+    """Tools end every line, and ldapsearch ends its "extended LDIF" with the search's result."""
+    line, searching = "\n", False
+    for line in lines:
+        if line.startswith(("# extended LDIF", "result: ")):
+            searching = line.startswith("#")
+        yield line
+    if searching:
+        staging.cut_off = "the result of the search is missing"
+    elif line.strip("\x1a \t") and not line.endswith("\n"):
+        staging.cut_off = "its last line has no end"
+
+
 class _Reader:
     def __init__(self, staging: Staging, file: str) -> None:
         self.staging, self.file = staging, file
         self.entry: _Entry | None = None
         self.skipping = False
         self.skipped: Counter[str] = Counter()
+        self.notes: Counter[str] = Counter()
         staging.create("entries", ["dn text", "kind text", "uids text[]"])
         staging.create("links", ["group_dn text", "attribute text", "value text"])
+        staging.create("claims", ["dn text", "group_dn text"])
         names = {"first_names": "givenName", "last_name": "sn"}
         self.writers = {
-            table: staging.writer(table, Origin(file, headers), list(headers))
+            # `active` is no column of the file: only an entry that says so lifts a ban.
+            table: staging.writer(
+                table, Origin(file, headers), [*headers, *["active"] * (table == "users")]
+            )
             for table, headers in {
-                "users": {"user_key": "dn", **names, "email": "mail", "active": "objectClass"},
+                "users": {"user_key": "dn", **names, "email": "mail"},
                 "persons": {"person_key": "dn", **names},
                 "groups": {"group_key": "dn", "group_name": "cn"},
                 "entries": {"dn": "dn", "kind": "objectClass", "uids": "uid"},
                 "links": {"group_dn": "dn", "attribute": "member", "value": "member"},
+                "claims": {"dn": "dn", "group_dn": "memberOf"},
             }.items()
         }
 
@@ -96,24 +132,24 @@ class _Reader:
             raise ValueError("this is a change record. Export the entries themselves.")
         elif name in _LINKS:
             self._link(self.entry, name, attribute)
+        elif name == "memberof":
+            self._claim(self.entry, attribute)
         elif name in _USED and not attribute.options and (value := attribute.text()):
             self.entry.values.setdefault(name, []).append(value)
 
     def _outside_entry(self, name: str, attribute: Attribute) -> None:
-        """ldapsearch writes referrals and its result between the entries."""
         if name == "result" and attribute.text().split()[:1] != ["0"]:
             raise Unreadable(
                 f"the search ended with {quoted(attribute.text())}, so entries are missing",
                 attribute.line,
             )
-        known = ("version", "search", "result", "ref", "control", "pagedresults")
-        if name not in known and not self.skipping:
+        if name not in _BETWEEN and not self.skipping:
             self.skipping = True
             raise ValueError('an entry must start with "dn:". Is there a stray empty line?')
 
     def _link(self, entry: _Entry, name: str, attribute: Attribute) -> None:
         if found := _RANGE.search(attribute.options):
-            entry.open_range = None if found[1] == "*" else attribute.line
+            entry.ranges.setdefault(int(found[1]), (found[2], attribute.line))
         # groupOfNames must have a member, so an empty group is given an empty one.
         if value := attribute.text():
             if name != "memberuid":
@@ -122,13 +158,21 @@ class _Reader:
                 attribute.line, [entry.key, attribute.name, value], len(entry.key) + len(value)
             )
 
+    def _claim(self, entry: _Entry, attribute: Attribute) -> None:
+        """memberOf makes no member. It is kept to report what the groups do not bear out."""
+        with suppress(ValueError):
+            group = dn.normalise(attribute.text())
+            self.writers["claims"].add(attribute.line, [entry.key, group], len(entry.key + group))
+
     def end_entry(self) -> None:
         entry, self.entry, self.skipping = self.entry, None, False
         if entry is None:
             return
-        if entry.open_range:
+        if not entry.has_all_members():
             message = "the server sent only a range of the members. Export the group whole."
-            self.staging.findings.problem(self.file, entry.open_range, "member", message)
+            self.staging.findings.problem(
+                self.file, entry.ranges[max(entry.ranges)][1], "member", message
+            )
         kind = self._stage(entry)
         uids = entry.values.get("uid", []) + entry.values.get("samaccountname", [])
         self._add("entries", entry, kind, uids)
@@ -145,8 +189,10 @@ class _Reader:
             if not (given and last):
                 given, last = None, entry.first("cn", "displayname", "sn") or name
             mail = entry.first("mail")
+            if entry.first("primarygroupid", "gidnumber"):
+                self.notes[_PRIMARY] += 1
             if mail and "contact" not in classes:
-                self._add("users", entry, given, last, mail, self._enabled(entry))
+                self._add("users", entry, given, last, mail, self._enabled(entry, classes))
             else:
                 self._add("persons", entry, given, last)
             return "person"
@@ -160,14 +206,20 @@ class _Reader:
             self.skipped[entry.values["objectclass"][-1]] += 1
         return "other"
 
-    def _enabled(self, entry: _Entry) -> bool:
+    def _enabled(self, entry: _Entry, classes: list[str]) -> bool | None:
+        """None for an Active Directory user who was exported without the attribute that tells."""
         flags, expiry = (self._integer(entry, n) for n in ("userAccountControl", "accountExpires"))
-        return not (
+        if (
             flags & 2
             or 0 < expiry < (time.time() + _SECONDS_FROM_1601_TO_1970) * 10**7
             or (entry.first("nsaccountlock") or "").lower() == "true"
             or entry.first("pwdaccountlockedtime") == "000001010000Z"
-        )
+        ):
+            return False
+        if "user" in classes and not entry.first("useraccountcontrol"):
+            self.notes[_STATELESS] += 1
+            return None
+        return True
 
     def _integer(self, entry: _Entry, name: str) -> int:
         value = entry.first(name.lower()) or "0"
@@ -185,62 +237,8 @@ class _Reader:
         for name, count in sorted(self.skipped.items()):
             message = f"ignored {plural(count, 'record')} of the class {name}"
             self.staging.findings.notice(self.file, None, None, message)
-        _resolve(self.staging, self.file)
-
-
-def _resolve(staging: Staging, file: str) -> None:
-    """Sort the links into members and components, now that every entry is known."""
-    session = staging.session
-    session.run("analyze import_entries, import_links")
-    for line, name, first in session.rows(
-        """
-        select line, dn, first from (
-            select line, dn, min(line) over (partition by dn) as first from import_entries) e
-        where line <> first order by line limit 1001
-        """
-    ):
-        staging.findings.problem(file, line, "dn", f"{quoted(name)} is on line {first} too")
-    session.keep(
-        "import_uids",
-        """
-        select uid, min(dn) as dn, count(distinct dn) as holders
-        from import_entries, unnest(uids) uid where kind = 'person' group by uid
-        """,
-    )
-    session.keep(
-        "import_resolved",
-        """
-        select l.line, l.group_dn, l.attribute, e.kind, u.holders, coalesce(e.dn, l.value) as value
-        from import_links l
-        left join import_uids u on lower(l.attribute) = 'memberuid' and u.uid = l.value
-        left join import_entries e
-            on e.dn = case when lower(l.attribute) = 'memberuid' then u.dn else l.value end
-        where l.group_dn in (select group_key from import_groups)
-        """,
-    )
-    for line, attribute, holders in session.rows(
-        "select line, attribute, holders from import_resolved where holders > 1 limit 1001"
-    ):
-        message = f"{holders} people in the file have this uid, so the member is in doubt"
-        staging.findings.problem(file, line, attribute, message)
-    for line, attribute, value, kind in session.stream(
-        """
-        select line, attribute, value, kind from import_resolved
-        where kind is null or kind = 'other' order by line
-        """,
-        4,
-    ):
-        cause = "is neither a person nor a group" if kind else "is not in the file"
-        staging.findings.notice(file, int(line), attribute, f"{quoted(value)} {cause}; left out")
-    for table, column, kind in (
-        ("members", "member", "person"),
-        ("components", "component", "group"),
-    ):
-        origin = staging.declare(table, Origin(file, {"group": "dn", column: "member"}))
-        session.run(
-            f"""
-            insert into import_{table} (origin, line, "group", {column})
-            select {origin}, line, group_dn, value from import_resolved
-            where kind = '{kind}' order by line
-            """
-        )
+        for message, count in self.notes.items():
+            self.staging.findings.notice(
+                self.file, None, None, message.format(plural(count, "account"))
+            )
+        ldif_links.resolve(self.staging, self.file)

@@ -159,3 +159,8 @@ class Merge:
                 f"--prune would remove {count:,} of the {total:,} {target.name} from this source. "
                 "Is the file empty or cut off? Pass --force if it is right."
             )
+        elif count and self.staging.cut_off:
+            self.mass_removals.append(
+                f"--prune would remove {count:,} of the {target.name}, and the file looks cut off: "
+                f"{self.staging.cut_off}. Pass --force if it is whole."
+            )

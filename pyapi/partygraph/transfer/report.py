@@ -115,7 +115,11 @@ class Findings:
             raise self._refusal("")
 
     def _refusal(self, qualifier: str) -> ImportRefused:
-        problems = sorted(dict.fromkeys(self.problems), key=lambda p: (p.file, p.line or 0))
+        # A cell that cannot be read is staged as empty, and the database may refuse that too.
+        firsts: dict[tuple[Any, ...], Finding] = {}
+        for problem in self.problems:
+            firsts.setdefault(problem[:3] if problem.line and problem.column else problem, problem)
+        problems = sorted(firsts.values(), key=lambda p: (p.file, p.line or 0))
         summary = f"nothing was imported: {qualifier}{plural(len(problems), 'problem')}"
         error = ImportRefused("\n".join([summary, *map(str, problems)]))
         error.problems, error.notices = problems, self.notices

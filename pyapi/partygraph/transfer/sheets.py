@@ -20,6 +20,12 @@ class BadCell(str):
     """Stands for a cell that has no usable value. The text is the cause."""
 
 
+class Formatted(str):
+    """A number that its cell's format shows as other text, such as 12 as G0012."""
+
+    shown: str
+
+
 class _Slot(NamedTuple):
     position: int
     header: str
@@ -98,7 +104,10 @@ class _Sheet:
         width, problems = len(self.header), self.staging.findings.problems
         for line, row in rows:
             text = "".join(row)
-            if not tidy(text) or row == self.header:
+            if not tidy(text):
+                continue
+            if row == self.header:
+                self.staging.findings.notice(self.file, line, None, "the header again, ignored")
                 continue
             if len(row) < width:
                 row += [""] * (width - len(row))
@@ -142,6 +151,8 @@ class _Sheet:
         try:
             if type(cell) is BadCell:
                 raise ValueError(cell)
+            if type(cell) is Formatted and slot.read in cells.TEXT_READERS:
+                cell = cell.shown
             cell = tidy(cell)
             return slot.read(cell, self.options) if cell else None
         except ValueError as error:

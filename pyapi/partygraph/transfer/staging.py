@@ -56,6 +56,8 @@ class Staging:
         self.origins: list[Origin] = []
         self.tables: dict[str, Origin] = {}
         self.complete = True
+        # A sign that the file may be cut off, too weak to refuse it unless something is pruned.
+        self.cut_off: str | None = None
         for table in TABLES.values():
             columns = [f'"{column.name}" {column.kind.sql_type}' for column in table.columns]
             self.create(table.name, columns + ["profile jsonb"] * (table.name == "users"))

@@ -16,13 +16,14 @@ from typing import Any
 from partygraph.transfer import encoding, limits, sheets
 from partygraph.transfer.options import Options
 from partygraph.transfer.report import Unreadable, quoted
-from partygraph.transfer.sheets import BadCell
+from partygraph.transfer.sheets import BadCell, Formatted
 from partygraph.transfer.staging import Staging
 from partygraph.transfer.tables import TABLES, Table, named
 
 SUFFIXES = (".xlsx", ".xlsm")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})[\"']")
+_FORMAT_PART = re.compile(r'"[^"]*"|\\.|.')
 # SyntaxError covers the XML parsers' errors, and ValueError those of defusedxml.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, SyntaxError, ValueError)
 
@@ -167,10 +168,27 @@ def _text(cell: Any) -> str:
                 f"a spreadsheet keeps only 15 digits of {value}. "
                 "Format the column as text, and enter it again."
             )
-        if value != int(value):
-            return f"{value:.15g}"
-        padded = set(cell.number_format) == {"0"}
-        return str(int(value)).zfill(len(cell.number_format) if padded else 0)
+        number = Formatted(f"{value:.15g}")
+        number.shown = _shown(value, cell.number_format.partition(";")[0]) or str(number)
+        return number
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _shown(value: float, number_format: str) -> str | None:
+    """The number under a format that codes are given: 00000, 0.00, "G"0000 or 000-000."""
+    if found := re.fullmatch(r"0\.(0+)", number_format):
+        text = f"{value:.{len(found[1])}f}"
+        return text if float(text) == value else None
+    parts = _FORMAT_PART.findall(number_format)
+    plain = all(len(part) > 1 or part in "0-() " for part in parts)
+    if not plain or "0" not in parts or value < 0 or value != int(value):
+        return None
+    digits = str(int(value)).zfill(parts.count("0"))
+    # The first place takes the digits for which the format has no room.
+    first = len(digits) - parts.count("0") + 1
+    places = iter([digits[:first], *digits[first:]])
+    return "".join(
+        next(places) if part == "0" else part.strip('"').removeprefix("\\") for part in parts
+    )
