@@ -1,5 +1,8 @@
 -- Walks over composition_rels itself, for use while the indexes are behind. Each visits a group
 -- once, however many paths lead to it.
+--
+-- A recursive step reads its edges through an array, which the planner takes to be short. Before
+-- ANALYZE it would expect millions of rows, and clear a hash table for them on every call.
 
 create or replace function acs_private.path_down(from_id bigint, to_id bigint)
 returns bigint[]
@@ -76,14 +79,14 @@ declare
     v_above bigint[];
 begin
     v_above := array(
-        with recursive walk (id) as (
-            select r.group_id from acs.composition_rels r where r.component_id = group_id
+        with recursive walk (id, above_p) as (
+            select group_id, false
             union
-            select r.group_id
-            from walk w, lateral (select r.group_id from acs.composition_rels r
-                                  where r.component_id = w.id offset 0) r
+            select unnest(array(select r.group_id from acs.composition_rels r
+                                where r.component_id = w.id)), true
+            from walk w
         )
-        select w.id from walk w limit 1001);
+        select w.id from walk w where w.above_p limit 1001);
 
     if group_id = any (v_above) then
         perform acs_private.raise(acs_private.cycle_refusal(r.group_id, group_id))
@@ -113,10 +116,9 @@ begin
         with recursive walk (id) as (
             select from_id
             union
-            select r.group_id
-            from walk w, lateral (select r.group_id from acs.composition_rels r
-                                  where r.component_id = w.id offset 0) r
-            where r.group_id <> avoiding_id
+            select unnest(array(select r.group_id from acs.composition_rels r
+                                where r.component_id = w.id and r.group_id <> avoiding_id))
+            from walk w
         )
         select from walk w where w.id = to_id);
 end;

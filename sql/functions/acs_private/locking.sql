@@ -76,9 +76,9 @@ begin
             with recursive walk (id) as (
                 select unnest(group_ids)
                 union
-                select r.component_id
-                from walk w, lateral (select r.component_id from acs.composition_rels r
-                                      where r.group_id = w.id offset 0) r
+                select unnest(array(select r.component_id from acs.composition_rels r
+                                    where r.group_id = w.id))  -- An array: see graph.sql.
+                from walk w
             )
             select w.id from walk w except select unnest(v_seized));
         exit when cardinality(v_more) = 0;
