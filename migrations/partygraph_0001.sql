@@ -3716,6 +3716,26 @@ $$;
 comment on function acs_group.remove_component is
 'Takes a direct component out of the group; false if it was not there. Constraints stay.';
 
+-- sql/functions/acs_group/banned_p.sql
+
+create or replace function acs_group.banned_p(group_id bigint, party_id bigint)
+returns boolean
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return exists (select from acs.membership_rels r
+                   join acs_private.group_closure c on c.ancestor_id = r.group_id
+                   where r.member_id = party_id and r.member_state = 'banned'
+                     and c.descendant_id = group_id);
+end;
+$$;
+
+comment on function acs_group.banned_p is
+'Whether a ban from this group, or from one around it, keeps the party from joining it. The party may
+be a member all the same, since such a ban ends no membership of an inner group.';
+
 -- sql/functions/acs_group/can_add.sql
 
 create or replace function acs_group.why_not_member(
@@ -6832,6 +6852,9 @@ $$;
 
 -- Walks over composition_rels itself, for use while the indexes are behind. Each visits a group
 -- once, however many paths lead to it.
+--
+-- A recursive step reads its edges through an array, which the planner takes to be short. Before
+-- ANALYZE it would expect millions of rows, and clear a hash table for them on every call.
 
 create or replace function acs_private.path_down(from_id bigint, to_id bigint)
 returns bigint[]
@@ -6908,14 +6931,14 @@ declare
     v_above bigint[];
 begin
     v_above := array(
-        with recursive walk (id) as (
-            select r.group_id from acs.composition_rels r where r.component_id = group_id
+        with recursive walk (id, above_p) as (
+            select group_id, false
             union
-            select r.group_id
-            from walk w, lateral (select r.group_id from acs.composition_rels r
-                                  where r.component_id = w.id offset 0) r
+            select unnest(array(select r.group_id from acs.composition_rels r
+                                where r.component_id = w.id)), true
+            from walk w
         )
-        select w.id from walk w limit 1001);
+        select w.id from walk w where w.above_p limit 1001);
 
     if group_id = any (v_above) then
         perform acs_private.raise(acs_private.cycle_refusal(r.group_id, group_id))
@@ -6945,10 +6968,9 @@ begin
         with recursive walk (id) as (
             select from_id
             union
-            select r.group_id
-            from walk w, lateral (select r.group_id from acs.composition_rels r
-                                  where r.component_id = w.id offset 0) r
-            where r.group_id <> avoiding_id
+            select unnest(array(select r.group_id from acs.composition_rels r
+                                where r.component_id = w.id and r.group_id <> avoiding_id))
+            from walk w
         )
         select from walk w where w.id = to_id);
 end;
@@ -7202,9 +7224,9 @@ begin
             with recursive walk (id) as (
                 select unnest(group_ids)
                 union
-                select r.component_id
-                from walk w, lateral (select r.component_id from acs.composition_rels r
-                                      where r.group_id = w.id offset 0) r
+                select unnest(array(select r.component_id from acs.composition_rels r
+                                    where r.group_id = w.id))  -- An array: see graph.sql.
+                from walk w
             )
             select w.id from walk w except select unnest(v_seized));
         exit when cardinality(v_more) = 0;

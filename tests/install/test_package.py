@@ -26,4 +26,7 @@ def test_a_wheel_built_from_the_sdist_installs_the_schema_outside_the_checkout(t
     assert run("-S", "-c", where, **outside).startswith(str(tmp_path))
     assert "Applied" in run("-S", "site/bin/partygraph", "install", "--dsn", empty_dsn, **outside)
     assert status(empty_dsn).current
+    assert "Rate limits" in run("-S", "site/bin/partygraph", "demo", **outside)
+    for part in ("templates/base.html", "static"):
+        assert (tmp_path / "site" / "partygraph" / "web" / part).exists()
     assert sources.schema_sql(tmp_path / "site" / "partygraph" / "sql") == sources.schema_sql()

@@ -55,6 +55,8 @@ def test_her_search_is_paged_and_finds_the_items_of_her_groups(ann, acs, users, 
     for key, found in [("backend", True), ("engineering", False)]:
         item = acs.item.visible_to(users["ann"], group_id=groups[key])[0].item_id
         assert (ann.get(f"/search?q=%23{item}").path == f"/items/{item}") == found
+        text = acs.item.get(item, users["ann"]).item_text
+        assert (f"/items/{item}" in ann.get(f"/search?q={text[-6:].upper()}").links) == found
 
 
 def test_no_page_that_she_can_reach_names_another_group_or_its_people(ann, acs, users, groups):

@@ -71,6 +71,19 @@ def test_search_finds_each_kind_by_its_start(root, users, groups, projects):
     assert "Nothing starts with that" in root.get("/search?q=%25").text
 
 
+def test_search_pages_through_the_items_that_contain_the_text(root, acs, users):
+    acs.item.new(users["bob"], "An unseen needle")
+    items = [acs.item.new(users["gia"], f"A Needle, {number}") for number in range(12)]
+    first = root.get("/search?q=needle")
+    found = [
+        link
+        for page in (first, root.get(first.next_links[0]))
+        for link in page.links
+        if link.startswith("/items/")
+    ]
+    assert found == [f"/items/{item}" for item in reversed(items)]
+
+
 def test_the_pages_of_a_list_hold_each_row_once(root, acs, conn, groups):
     conn.execute(
         "select acs_group.add_member(%s, acs_user.new(n || '@many.example', 'Many', n::text))"

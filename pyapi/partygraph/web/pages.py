@@ -1,15 +1,11 @@
 """The pages that only read."""
 
-import re
 from collections.abc import Callable
-from itertools import islice
 from typing import Any
 
-from flask import Blueprint, abort, redirect, request
-from flask.typing import ResponseReturnValue
+from flask import Blueprint, abort, request
 
 from partygraph.api.explain import Explanation
-from partygraph.api.overview import ModeratedGroup
 from partygraph.web import graph, timeline
 from partygraph.web.visit import Page, Visit, id_in, reading
 
@@ -53,38 +49,6 @@ def front(visit: Visit) -> str:
         own=visit.page("groups", acs.group.moderated_by, visit.user_id, size=_SHORT),
         history=visit.admin_p and _history(visit),
     )
-
-
-def _search_own_groups(
-    visit: Visit, text: str, *, page_size: int, after: str | None
-) -> list[ModeratedGroup]:
-    fold, start = visit.acs.fold, visit.acs.fold(text)
-    hits = (
-        row
-        for row in visit.acs.group.moderated_by(visit.user_id, after=after)
-        if any(fold(name).startswith(start) for name in (row.group_name, row.group_key) if name)
-    )
-    return list(islice(hits, page_size))
-
-
-@routes.get("/search")
-@reading
-def search(visit: Visit) -> ResponseReturnValue:
-    acs, text = visit.acs, request.args.get("q", "").strip()
-    if number := re.fullmatch(r"#?([0-9]{1,18})", text):
-        link = visit.link(int(number[1]))
-        if link.url and text.startswith("#"):
-            return redirect(link.url, 303)
-    if visit.admin_p:
-        lists = {
-            "users": visit.page("users", acs.search, text, group_p=False, size=10),
-            "groups": visit.page("groups", acs.search, text, group_p=True, size=10),
-            "projects": visit.page("projects", acs.project.search, text, size=10),
-        }
-    else:
-        lists = {"groups": visit.page("groups", _search_own_groups, visit, text, size=10)}
-    numbered = int(number[1]) if number and link.url else None
-    return visit.render("search.html", text=text, lists=lists, numbered=numbered)
 
 
 @routes.get("/users")
