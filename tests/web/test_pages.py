@@ -73,7 +73,7 @@ def test_search_finds_each_kind_by_its_start(root, users, groups, projects):
 
 def test_search_pages_through_the_items_that_contain_the_text(root, acs, users):
     acs.item.new(users["bob"], "An unseen needle")
-    items = [acs.item.new(users["gia"], f"A Needle, {number}") for number in range(12)]
+    items = [acs.item.new(users["root"], f"A Needle, {number}") for number in range(12)]
     first = root.get("/search?q=needle")
     found = [
         link
