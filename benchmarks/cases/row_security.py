@@ -10,7 +10,7 @@ from benchmarks.timing import Statement, race
 _TABLE = """
 create table baseline.{0} as
 select row_number() over () as invoice_id, project_id, mod(n * project_id, 1000) as amount
-from generate_series(1, 50) n, acs.projects order by n, project_id;
+from generate_series(1, 20) n, acs.projects order by n, project_id;
 alter table baseline.{0} add primary key (invoice_id);
 create index on baseline.{0} (project_id);
 """

@@ -109,6 +109,7 @@ from page p,
 order by p.altered_at desc, p.item_id desc;
 $$;
 
+-- The planner cannot tell how few rows each step has, and would size hash tables for thousands.
 create or replace function acs_item.visible_to(
     user_id bigint,
     page_size integer default null,
@@ -125,7 +126,8 @@ returns setof acs.visible_item
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
-set enable_hashjoin = off set enable_mergejoin = off set jit = off
+set enable_hashjoin = off set enable_mergejoin = off set enable_hashagg = off
+set enable_memoize = off set jit = off
 as $$
 #variable_conflict use_variable
 declare
