@@ -9,6 +9,7 @@ from support.organisations import build, insert_edges, insert_seats
 
 JOIN = "insert into acs.membership_rels (group_id, member_id)"
 NEST = "insert into acs.composition_rels (group_id, component_id)"
+CUT = "delete from acs.composition_rels where group_id = {Firm}"
 NEW_GROUP = """
     p as (insert into acs.parties (group_p, object_type) values (true, 'group') returning party_id),
     g as (insert into acs.groups (group_id, group_name) select party_id, 'New' from p)
@@ -63,6 +64,22 @@ STATEMENTS = {
         "with a as (delete from acs.composition_rels returning *) "
         + NEST
         + " select component_id, group_id from a",
+        "",
+    ),
+    "turn an edge round, cutting last": (
+        f"with a as ({CUT}) {NEST} values ({{Team}}, {{Firm}})",
+        "",
+    ),
+    "nest below an edge that is cut first": (
+        f"with a as ({NEST} values ({{Team}}, {{Lab}})) {CUT}",
+        "",
+    ),
+    "nest below an edge that is cut last": (
+        f"with a as ({CUT}) {NEST} values ({{Team}}, {{Lab}})",
+        "",
+    ),
+    "nest above an edge that is cut last": (
+        f"with a as ({CUT}) {NEST} values ({{Lab}}, {{Firm}})",
         "",
     ),
     "move a member": (
