@@ -154,15 +154,23 @@ class Lab:
                 "select shobj_description(oid, 'pg_database') from pg_database where datname = %s",
                 [name],
             ).fetchone()
-            if stored == (stamp,):
-                self._sites[name] = site = Site(self, name)
-                logic = _text([path for path in files if path not in tables])
-                with site.owner.transaction():
-                    site.owner.execute(sources.framed(logic))
+            logic = _text([path for path in files if path not in tables])
+            if stored == (stamp,) and self._refresh(name, logic):
+                self._sites[name] = Site(self, name)
             else:
                 self._sites[name] = self._load(name)
                 self.admin.execute(f"comment on database {name} is '{stamp}'")
         return self._sites[name]
+
+    def _refresh(self, name: str, logic: str) -> bool:
+        """Replace the functions, views and triggers. False if one has changed too much for that."""
+        try:
+            with psycopg.connect(self.server.dsn(name, OWNER)) as owner:
+                owner.execute(sources.framed(logic))
+        except psycopg.ProgrammingError as error:
+            say(f"The kept {name} cannot be brought up to date: {error.diag.message_primary}")
+            return False
+        return True
 
     def _load(self, name: str) -> Site:
         say(f"Loading {name}")

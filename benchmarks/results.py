@@ -15,7 +15,9 @@ class Target(NamedTuple):
     faster: bool
 
     def __str__(self) -> str:
-        return f"{self.factor:g}x faster" if self.faster else f"at most {self.factor:g}x"
+        if not self.faster:
+            return f"at most {self.factor:g}x"
+        return "faster" if self.factor == 1 else f"{self.factor:g}x faster"
 
 
 def at_most(factor: float) -> Target:

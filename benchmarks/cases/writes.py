@@ -156,4 +156,4 @@ def share_with_everyone(site: Site) -> Iterator[Result]:
     everyone, team = site.organisation.everyone, site.organisation.groups[-1]
     ours, theirs = _compare(_share(site, everyone), _share(site, team), 300)
     work = "share with a group of everyone and unshare"
-    yield Result(work, ours, "with one team", theirs, at_most(1.5))
+    yield Result(work, ours, "the same with one team", theirs, at_most(1.5))
