@@ -5951,6 +5951,7 @@ from page p,
 order by p.altered_at desc, p.item_id desc;
 $$;
 
+-- The planner cannot tell how few rows each step has, and would size hash tables for thousands.
 create or replace function acs_item.visible_to(
     user_id bigint,
     page_size integer default null,
@@ -5967,7 +5968,8 @@ returns setof acs.visible_item
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
-set enable_hashjoin = off set enable_mergejoin = off set jit = off
+set enable_hashjoin = off set enable_mergejoin = off set enable_hashagg = off
+set enable_memoize = off set jit = off
 as $$
 #variable_conflict use_variable
 declare
@@ -8228,25 +8230,17 @@ comment on function acs_private.sync_memberships is
 'Brings the member index up to date for these relations; the first three arrays run in parallel.
 Those in admitted_rel_ids are refused if they break a constraint, the others suspended.';
 
-create or replace function acs_private.sync_compositions(
-    parent_ids bigint[], child_ids bigint[], added_p boolean
-)
+create or replace function acs_private.recompute_ancestors(below_ids bigint[])
 returns void
 language plpgsql volatile
 as $$
-declare
-    v_below bigint[];
 begin
-    perform acs_private.hold('ancestors', parent_ids);
-    v_below := acs_private.seize_below(child_ids);
-
-    -- Triggers on the closure carry the difference on to members and project access.
     with wanted as materialized (
         select a.id as ancestor_id, b.id as descendant_id
-        from unnest(v_below) b (id), unnest(acs_private.walk_up(b.id)) a (id)
+        from unnest(below_ids) b (id), unnest(acs_private.walk_up(b.id)) a (id)
     ), stored as materialized (
         select c.ancestor_id, c.descendant_id
-        from unnest(v_below) b (id),
+        from unnest(below_ids) b (id),
              lateral (select * from acs_private.group_closure c
                       where c.descendant_id = b.id and c.ancestor_id <> b.id offset 0) c
     ), removed as (
@@ -8262,12 +8256,12 @@ begin
 
     with wanted as materialized (
         select r.*
-        from unnest(v_below) b (id),
+        from unnest(below_ids) b (id),
              lateral (select * from acs_private.component_rows r
                       where r.component_id = b.id offset 0) r
     ), stored as materialized (
         select i.*
-        from unnest(v_below) b (id),
+        from unnest(below_ids) b (id),
              lateral (select * from acs.group_component_index i
                       where i.component_id = b.id offset 0) i
     ), removed as (
@@ -8280,6 +8274,76 @@ begin
                             and i.rel_id = d.rel_id offset 0) i))
     )
     insert into acs.group_component_index table wanted except table stored;
+end;
+$$;
+
+comment on function acs_private.recompute_ancestors is
+'Walks up from each of these groups, refuses a cycle or too many ancestors, and applies the
+difference.';
+
+-- The parent's stored ancestors are out of date only if an edge above it has changed and its trigger
+-- is still to fire. That trigger then covers these groups too, since they are now below its edge.
+create or replace function acs_private.inherit_ancestors(
+    parent_id bigint, child_id bigint, below_ids bigint[]
+)
+returns boolean
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_above constant bigint[] := array(select c.ancestor_id from acs_private.group_closure c
+                                       where c.descendant_id = parent_id);
+begin
+    if parent_id = any (below_ids) or v_above && below_ids
+       or not exists (select from acs.composition_rels r
+                      where r.group_id = parent_id and r.component_id = child_id)
+       or exists (select from unnest(below_ids) b (id)
+                  where acs_private.depth_refusal(b.id, cardinality(v_above) - 1 + (
+                      select count(*) from acs_private.group_closure c
+                      where c.descendant_id = b.id)) is not null) then
+        return false;
+    end if;
+
+    with added as (
+        insert into acs_private.group_closure
+        select a.id, b.id from unnest(v_above) a (id), unnest(below_ids) b (id)
+        on conflict do nothing
+        returning *
+    )
+    insert into acs.group_component_index
+    select a.ancestor_id, r.component_id, r.rel_id, r.group_id
+    from added a,
+         lateral (select * from acs.composition_rels r where r.group_id = a.descendant_id offset 0) r
+    union all
+    select r.* from acs_private.component_rows r
+    where r.container_id = parent_id and r.component_id = child_id
+    on conflict do nothing;
+    return true;
+end;
+$$;
+
+comment on function acs_private.inherit_ancestors is
+'The short way for one new edge: the groups below it gain its parent and all around that. Does
+nothing and returns false if the edge has gone again or might have to be refused.';
+
+create or replace function acs_private.sync_compositions(
+    parent_ids bigint[], child_ids bigint[], added_p boolean
+)
+returns void
+language plpgsql volatile
+as $$
+declare
+    v_below bigint[];
+begin
+    perform acs_private.hold('ancestors', parent_ids);
+    v_below := acs_private.seize_below(child_ids);
+
+    -- Triggers on the closure carry the difference on to members and project access.
+    if not added_p or cardinality(parent_ids) <> 1 then
+        perform acs_private.recompute_ancestors(v_below);
+    elsif not acs_private.inherit_ancestors(parent_ids[1], child_ids[1], v_below) then
+        perform acs_private.recompute_ancestors(v_below);
+    end if;
 
     if exists (select from acs.group_constraints) then
         perform acs_private.apply_constraints_in(v_below, added_p);
@@ -8288,7 +8352,7 @@ end;
 $$;
 
 comment on function acs_private.sync_compositions is
-'Recomputes the ancestors of the groups at or below these edges, and applies the difference.';
+'Brings the ancestors of the groups at or below these edges up to date.';
 
 -- sql/functions/acs_private/type_rules.sql
 
