@@ -7,6 +7,7 @@ the last has closed it, whether by finishing or by being killed.
 import fcntl
 import os
 import shutil
+import socket
 import tempfile
 import time
 from collections.abc import Iterator
@@ -16,9 +17,8 @@ from typing import IO
 
 import platformdirs
 import psycopg
-from psycopg import pq
 
-from partygraph.server import OWNER, SUPERUSER, Server, ServerError, bin_folder, socket_dsn
+from partygraph.server import OWNER, PORT, Server, ServerError, bin_folder, socket_dsn
 
 _DATABASE = "partygraph"
 _STOP_SECONDS = 60
@@ -114,13 +114,18 @@ def _socket_folder(cluster: Path) -> Path | None:
     return None
 
 
+def _listening(sockets: Path) -> bool:
+    """Not libpq's ping: that opens a session, and prints FATAL if the shutdown ends it."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        return probe.connect_ex(str(sockets / f".s.PGSQL.{PORT}")) == 0
+
+
 def _wait_until_stopped(sockets: Path | None) -> None:
     """Wait for a server that is on its way down. One that a power cut took does not answer."""
     if sockets is None:
         return
-    address = socket_dsn(sockets, "postgres", SUPERUSER).encode()
     deadline = time.monotonic() + _STOP_SECONDS
-    while pq.PGconn.ping(address) in (pq.Ping.OK, pq.Ping.REJECT) and time.monotonic() < deadline:
+    while _listening(sockets) and time.monotonic() < deadline:
         time.sleep(0.02)
     deadline = time.monotonic() + 1  # The socket closes just before the lock file goes.
     while sockets.exists() and time.monotonic() < deadline:
