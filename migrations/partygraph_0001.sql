@@ -7218,11 +7218,13 @@ language plpgsql volatile
 as $$
 declare
     v_seized bigint[] := '{}';
+    v_below bigint[];
     v_more bigint[];
 begin
-    -- While this waits for a guard, its holder may hang more groups below.
+    -- While this waits for a guard, its holder may hang more groups below or take some away. So
+    -- only a walk that meets no new guard says what is below.
     loop
-        v_more := array(
+        v_below := array(
             with recursive walk (id) as (
                 select unnest(group_ids)
                 union
@@ -7230,17 +7232,18 @@ begin
                                     where r.group_id = w.id))  -- An array: see graph.sql.
                 from walk w
             )
-            select w.id from walk w except select unnest(v_seized));
+            select w.id from walk w);
+        v_more := array(select unnest(v_below) except select unnest(v_seized));
         exit when cardinality(v_more) = 0;
         perform acs_private.seize('ancestors', v_more);
         v_seized := v_seized || v_more;
     end loop;
-    return v_seized;
+    return v_below;
 end;
 $$;
 
 comment on function acs_private.seize_below is
-'Seizes the ancestors of these groups and of all inside them, and returns their ids.';
+'Seizes the ancestors of these groups and of all inside them, and returns the ids of exactly those.';
 
 create or replace function acs_private.lock_parties(party_ids bigint[])
 returns void
