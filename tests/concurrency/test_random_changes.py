@@ -35,6 +35,14 @@ def test_so_they_are_when_shares_accounts_rules_and_types_change_too(server, dsn
     assert_only_refusals(outcomes, EXPECTED + site_changes.REFUSALS)
 
 
+def test_so_they_are_when_every_change_moves_a_group(server, dsn, acs):
+    """Moves collide with each other too seldom among the other changes."""
+    group_changes.start(acs)
+    moves = [group_changes.add_component, group_changes.remove_component]
+    outcomes = storm(server, dsn, moves, CHECKS, LEVELS["read committed"], transactions=60)
+    assert_only_refusals(outcomes, EXPECTED)
+
+
 def test_a_guarded_group_has_a_moderator_at_every_moment(server, dsn, acs):
     site_changes.start_a_committee(acs)
     checks = [site_changes.assert_moderated]
