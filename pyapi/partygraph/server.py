@@ -159,7 +159,8 @@ class Server:
 
     def replica(self, settings: Mapping[str, object] | None = None) -> "Server":
         """A streaming replica of this running server, not yet started: use it in a `with`."""
-        replica = Server(settings={**self.settings, **(settings or {})})
+        feedback = {"hot_standby_feedback": "on"}  # acs.wait_for_write needs it.
+        replica = Server(settings={**self.settings, **feedback, **(settings or {})})
         try:
             replica.initialise_with(
                 "pg_basebackup", "-d", self.dsn(), "-R", "--checkpoint=fast", "--no-sync"

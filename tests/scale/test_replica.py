@@ -21,16 +21,17 @@ from support.processes import ask, eventually
 
 NOW, PATIENT = timedelta(0), timedelta(seconds=60)
 PAGE_OFFSET = "select (pg_current_wal_insert_lsn() - '0/0') % 8192"
+SLEEPERS = "select count(*) from pg_stat_activity where wait_event = 'PgSleep'"
 
 
-@pytest.fixture(scope="module")
-def pair():
+@contextmanager
+def new_pair(replica_settings=None):
     with Server(settings=FAST | {"wal_writer_delay": "10ms", "autovacuum": "off"}) as primary:
         dsn = primary.create_database("shop")
         load_schema(dsn)
         with psycopg.connect(dsn, autocommit=True) as writer:
             org, arguments = reads.populate(writer)
-            with primary.replica() as replica:
+            with primary.replica(replica_settings) as replica:
                 replica_dsn = replica.dsn("shop", writer.info.user)
                 with psycopg.connect(replica_dsn, autocommit=True) as reader:
                     yield SimpleNamespace(
@@ -43,6 +44,12 @@ def pair():
                         org=org,
                         arguments=arguments,
                     )
+
+
+@pytest.fixture(scope="module")
+def pair():
+    with new_pair() as pair:
+        yield pair
 
 
 def catch_up(pair):
@@ -94,11 +101,45 @@ def test_a_replica_says_that_it_lacks_a_revocation_or_waits_for_it(pair):
                     pair.reader.wait_for_write(token, timeout=timeout)
             pair.writer.wait_for_write(token, timeout=NOW)
             waiting = pool.submit(pair.reader.wait_for_write, token, timeout=PATIENT)
-            sleepers = "select count(*) from pg_stat_activity where wait_event = 'PgSleep'"
-            eventually(lambda: ask(pair.replica_dsn, sleepers))
+            eventually(lambda: ask(pair.replica_dsn, SLEEPERS))
             assert not waiting.done()
         waiting.result()
     assert not pair.reader.group.member_p(company, eva)
+
+
+def wait_across_a_vacuum(pair):
+    """Begin to wait while the replica has yet to replay a change and the clean-up after it."""
+    with ThreadPoolExecutor() as pool:
+        with paused(pair):
+            pair.writer.group.update(pair.org.groups["company"], group_name="Renamed")
+            pair.writer.connection.execute("vacuum acs.groups")
+            pair.writer.group.new("Later")
+            token = pair.writer.write_token()
+            waiting = pool.submit(pair.reader.wait_for_write, token, timeout=PATIENT)
+            eventually(lambda: ask(pair.replica_dsn, SLEEPERS))
+        waiting.result()
+
+
+def test_with_feedback_a_wait_does_not_hold_up_the_replay():
+    with new_pair({"max_standby_streaming_delay": "100ms"}) as pair:
+        eventually(
+            lambda: ask(
+                pair.primary.dsn(), "select max(backend_xmin::text) from pg_stat_replication"
+            )
+        )
+        wait_across_a_vacuum(pair)
+        assert pair.reader.group.name(pair.org.groups["company"]) == "Renamed"
+
+
+def test_without_feedback_such_a_wait_fails_and_the_hint_names_the_setting():
+    with new_pair({"max_standby_streaming_delay": "100ms", "hot_standby_feedback": "off"}) as pair:
+        with paused(pair):
+            pair.writer.group.new("Awaited")
+            with pytest.raises(partygraph.ReplicaBehind) as behind:
+                pair.reader.wait_for_write(pair.writer.write_token(), timeout=NOW)
+        assert "hot_standby_feedback" in behind.value.hint
+        with pytest.raises(partygraph.ConcurrentChange, match="conflict with recovery"):
+            wait_across_a_vacuum(pair)
 
 
 def test_each_change_is_seen_after_its_token_in_an_open_transaction(pair):

@@ -87,7 +87,10 @@ begin
                 case when v_bytes <= 0
                     then format('this server''s clock is %s s behind the write', round(v_seconds, 3))
                     else format('this server is %s bytes of log behind the write', v_bytes) end,
-                'Read from the primary, or wait longer.');
+                case when v_bytes > 0 and not current_setting('hot_standby_feedback')::boolean
+                    then 'Read from the primary. Turn hot_standby_feedback on here: without it, '
+                         'waiting can hold up the replay.'
+                    else 'Read from the primary, or wait longer.' end);
         end if;
         perform pg_sleep(v_pause);
         v_pause := least(2 * v_pause, 0.01);
