@@ -185,7 +185,9 @@ def test_rights_lists_explanations_and_row_security_give_the_same_answers(acs, c
         app.protect(f"host.level_{level}", item_column="id", read_rights=level)
 
     decisive = set()
-    for _ in range(50):
+    for rounds in range(500):
+        if rounds >= 50 and decisive == RULES:  # Some seeds take longer to reach a rare rule.
+            break
         for _ in range(5):
             world.change()
         rights = {pair: world.rights(*pair) for pair in product(world.items, world.users)}
