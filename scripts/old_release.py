@@ -6,7 +6,10 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-COMMITS = {"0.1.0": "94f860efdaca43a04d97f4461d2eaf3364b0c80b"}
+COMMITS = {
+    "0.1.0": "94f860efdaca43a04d97f4461d2eaf3364b0c80b",
+    "0.2.0": "07387fbf60a79d36fc55cfed88d83b654c53d85a",
+}
 
 
 class OldRelease:
