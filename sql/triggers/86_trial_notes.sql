@@ -1,4 +1,4 @@
--- See acs_private/8_audit/trial.sql.
+-- See acs_private/8_trials/differences.sql.
 create or replace function acs_private.on_trial_write()
 returns trigger
 language plpgsql volatile

@@ -1,13 +1,13 @@
 """A layer of sql/ refers only to itself and to those below it."""
 
 from partygraph.schema.sources import folder
-from support.layers import layer_of, upward_references
+from support.layers import layer_of, misfiled_functions, upward_references
 
 ADVICE = """
 For each line, do the first of these that fits (CONTRIBUTING.md, "Layers"):
 - Move what is used down, if it needs nothing of its own layer.
-- Move the user up: renumber its file, or move it to that layer's folder of acs_private. A file of a
-  public schema stays where it is, and starts with a line such as "-- Layer: accounts. Why."
+- Move the user up: renumber its file, or move it to that layer's folder. A file of a public schema
+  other than acs stays where it is, and starts with a line such as "-- Layer: accounts. Why."
 - Turn it round: let the higher layer put a trigger on the lower layer's table.
 """
 
@@ -17,24 +17,45 @@ def test_no_file_refers_to_a_higher_layer():
     assert not upward, "\n".join([*upward, ADVICE])
 
 
-def test_every_file_outside_the_schema_acs_has_a_layer():
+def test_every_file_has_a_layer():
     root = folder("sql")
     unplaced = [
         str(path)
         for path in root.rglob("*.sql")
-        if path.parent.name != "acs"
-        and layer_of(path.relative_to(root), path.read_text("utf-8")) is None
+        if layer_of(path.relative_to(root), path.read_text("utf-8")) is None
     ]
     assert not unplaced, (
-        "Number the file, or put it in a numbered folder of acs_private. "
+        "Number the file, or put it in a numbered folder of acs or acs_private. "
         "A new schema gets its layer in tests/support/layers.py."
     )
 
 
-def test_a_reference_is_found_through_other_functions_but_not_in_prose(tmp_path):
+# Still to be moved to acs_private.
+MISFILED = {
+    "acs_private.integer_keys",
+    "acs_private.uuid_keys",
+    "acs_private.tree_obstacle",
+    "acs_private.require_free_project_key",
+    "acs_private.project_node",
+}
+
+
+def test_a_function_is_in_the_folder_of_its_schema():
+    assert not misfiled_functions(folder("sql")) - MISFILED
+
+
+def test_a_function_in_another_schemas_folder_is_found(tmp_path):
+    (tmp_path / "functions/acs_group").mkdir(parents=True)
+    (tmp_path / "functions/acs_group/group.sql").write_text(
+        "create function acs_group.new();\ncreate or replace function acs_private.helper();"
+    )
+    assert misfiled_functions(tmp_path) == {"acs_private.helper"}
+
+
+def test_a_reference_is_found_in_code_but_not_in_prose(tmp_path):
     files = {
         "tables/50_items.sql": "create table acs.items ();",
-        "functions/acs/count.sql": "create function acs.count() return (table acs.items);",
+        "functions/acs/5_items/count.sql": "create function acs.count() return (table acs.items);",
         "views/20_direct.sql": "create view acs.a as table acs.items;",
         "views/21_indirect.sql": "create view acs.b as select acs.count();",
         "triggers/22_dynamic.sql": "execute format('select %I from acs.items', 'x');",

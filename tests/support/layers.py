@@ -33,6 +33,8 @@ GATES = {
     "acs_private.require_governor",
     "acs_private.require_manager_if_acting",
 }
+# All that the policies of old releases call is kept together, public or not.
+OLD_POLICIES = "7_old_policies"
 
 _DEFINED = re.compile(
     r"^create (?:or replace )?(?:unlogged )?(?:recursive )?"
@@ -52,7 +54,7 @@ def names_in(text):
 
 
 def layer_of(path, text):
-    """The layer that the file's place or first line gives it; None for one in functions/acs."""
+    """The layer that the file's place or first line gives it, if either does."""
     if stated := re.match(r"-- Layer: ([a-z ]+)\.", text):
         return {name: number for number, name in LAYERS.items()}[stated[1]]
     for part in path.parts:
@@ -67,12 +69,6 @@ def upward_references(root: Path):
     homes = {name: path for path, text in texts.items() for name in _DEFINED.findall(text)}
     uses = {path: names_in(text) & homes.keys() - GATES for path, text in texts.items()}
     layers = {path: layer_of(path, text) for path, text in texts.items()}
-    # A file of functions/acs is in the lowest layer that has all that it uses.
-    free = [path for path, layer in layers.items() if layer is None]
-    layers |= dict.fromkeys(free, 0)
-    for _ in free:
-        for path in free:
-            layers[path] = max([layers[path], *(layers[homes[name]] for name in uses[path])])
     return sorted(
         f"{path} ({LAYERS[layers[path]]}) uses {name} "
         f"of {homes[name]} ({LAYERS[layers[homes[name]]]})"
@@ -80,3 +76,14 @@ def upward_references(root: Path):
         for name in uses[path]
         if layers[homes[name]] > layers[path]
     )
+
+
+def misfiled_functions(root: Path):
+    """The functions that stand in the folder of another schema than their own."""
+    return {
+        name
+        for path in (root / "functions").rglob("*.sql")
+        if path.parent.name != OLD_POLICIES
+        for name in _DEFINED.findall(path.read_text("utf-8"))
+        if name.split(".")[0] != path.relative_to(root).parts[1]
+    }

@@ -65,17 +65,6 @@ comment on function acs_group.new is
 'Creates a group of type object_type, and returns its id. parent_id puts it inside that group and
 admits only those who already belong to the parent; to nest without that rule, use add_component.';
 
-create or replace function acs_private.group_key_taken(group_key text)
-returns void
-language plpgsql volatile
-as $$
-begin
-    raise unique_violation using
-        message = format('the group key %L is taken', group_key),
-        hint = 'Choose another key, or find that group with acs_group.id.';
-end;
-$$;
-
 create or replace function acs_group.update(
     group_id bigint,
     group_name text default null,

@@ -1,23 +1,6 @@
 -- Layer: accounts. Only an active user has these rights.
 -- What users do for themselves. What moderators do is in moderating.sql.
 
-create or replace function acs_private.require_no_ban(group_id bigint, party_id bigint)
-returns void
-language plpgsql volatile
-as $$
-#variable_conflict use_variable
-begin
-    -- Around it too: whoever gets into a component is a member of the groups that contain it.
-    perform acs_private.fail('42501',
-        format('%s is banned from %s', acs_private.label(party_id), acs_private.label(r.group_id)),
-        'A moderator of that group can lift the ban with acs_group.unban_member.')
-    from acs.membership_rels r
-    where r.member_id = party_id and r.member_state = 'banned'
-      and exists (select from acs_private.group_closure c
-                  where c.ancestor_id = r.group_id and c.descendant_id = group_id);
-end;
-$$;
-
 create or replace function acs_group.join(group_id bigint, user_id bigint)
 returns text
 language plpgsql volatile

@@ -96,21 +96,6 @@ comment on function acs_item.unassign_group is
 'A moderator leaves the item with no assigned group. Returns the revision''s number, or null for no
 change.';
 
-create or replace function acs_private.shown_in(item_id bigint, user_id bigint)
-returns integer
-language plpgsql stable
-as $$
-#variable_conflict use_variable
-begin
-    return (select r.revision_number from acs.revisions r
-            where r.item_id = item_id and r.user_id = user_id
-              and r.event_type = 'shown to user' and r.moderated_at is null);
-end;
-$$;
-
-comment on function acs_private.shown_in is
-'The entry that shows the item to the user, unless it was moderated away.';
-
 create or replace function acs_item.show_to(item_id bigint, actor_id bigint, user_id bigint)
 returns integer
 language plpgsql volatile

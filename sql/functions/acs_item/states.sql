@@ -1,26 +1,3 @@
-create or replace function acs_private.set_item_state(
-    item_id bigint, actor_id bigint, event_type text
-)
-returns integer
-language plpgsql volatile
-as $$
-declare
-    v_before constant acs.items := acs_private.lock_item(item_id, actor_id, 2);
-    v_item acs.items := v_before;
-begin
-    case event_type
-        when 'solved', 'reopened' then v_item.solved_p := event_type = 'solved';
-        when 'deleted', 'undeleted' then v_item.deleted_p := event_type = 'deleted';
-        when 'published', 'unpublished' then v_item.public_p := event_type = 'published';
-        when 'archived', 'unarchived' then v_item.archived_p := event_type = 'archived';
-    end case;
-    if v_item is not distinct from v_before then
-        return null;
-    end if;
-    return acs_private.revise(v_item, actor_id, event_type);
-end;
-$$;
-
 create or replace function acs_item.solve(item_id bigint, actor_id bigint)
 returns integer
 language plpgsql volatile

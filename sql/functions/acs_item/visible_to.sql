@@ -1,29 +1,3 @@
-create or replace function acs_private.visible_item(i acs.items, rights integer)
-returns setof acs.visible_item
-language sql stable
-begin atomic
-    select i.item_id, rights, i.author_id, i.assigned_user_id, i.assigned_group_id,
-           i.created_at, i.altered_at, i.solved_p, i.deleted_p, i.public_p, i.archived_p,
-           i.attachment_count, i.comment_count, i.last_revision, i.item_text,
-           (extract(epoch from i.altered_at) * 1000000)::bigint::text || '_' || i.item_id::text;
-end;
-
-create or replace function acs_private.read_item_cursor(
-    after text, out altered_at timestamptz, out item_id bigint
-)
-language plpgsql stable
-as $$
-begin
-    if after !~ '^-?[0-9]{1,16}_[0-9]{1,18}$' then
-        perform acs_private.bad_cursor(after);
-    end if;
-    altered_at := coalesce(
-        timestamptz 'epoch' + split_part(after, '_', 1)::bigint * interval '1 microsecond',
-        'infinity');
-    item_id := coalesce(split_part(after, '_', 2)::bigint, 0);
-end;
-$$;
-
 -- The planner cannot tell how few rows each step has, and would size hash tables for thousands.
 create or replace function acs_item.visible_to(
     user_id bigint,

@@ -47,20 +47,6 @@ $$;
 
 comment on function acs_status.id is 'The status with exactly this name; or null.';
 
-create or replace function acs_private.require_status(status_name text)
-returns bigint
-language plpgsql stable
-as $$
-declare
-    v_status_id constant bigint := acs_status.id(status_name);
-begin
-    if v_status_id is null then
-        perform acs_private.not_found('status', quote_literal(status_name));
-    end if;
-    return v_status_id;
-end;
-$$;
-
 create or replace function acs_status.update(
     status_name text, new_name text default null, is_active boolean default null
 )

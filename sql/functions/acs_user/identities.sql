@@ -1,21 +1,3 @@
-create or replace function acs_private.take_turns(kind text, name text)
-returns void
-language plpgsql volatile
-as $$
-#variable_conflict use_variable
-declare
-    v_id constant bigint := hashtextextended(name collate "C", 0);
-begin
-    -- A second insert of the key waits for this transaction, although the row is gone again. Unlike
-    -- advisory locks, any number of these fit in one transaction.
-    insert into acs_private.guards (kind, id) values (kind, v_id);
-    delete from acs_private.guards g where g.kind = kind and g.id = v_id;
-end;
-$$;
-
-comment on function acs_private.take_turns is
-'Exclusive until commit: locks a name that may have no row yet.';
-
 create or replace function acs_user.ensure(
     issuer text,
     subject text,

@@ -1,21 +1,3 @@
-create or replace function acs_private.require_no_identity(user_id bigint)
-returns void
-language plpgsql volatile
-as $$
-#variable_conflict use_variable
-begin
-    if exists (select from acs.user_identities i where i.user_id = user_id) then
-        perform acs_private.fail(
-            '55000', format('user %s has an identity, and an address that is not verified',
-                            acs_private.label(user_id)),
-            'Let the user log in at the issuer, and verify the address first.');
-    end if;
-end;
-$$;
-
-comment on function acs_private.require_no_identity is
-'An unverified address may be a stranger''s, who must not come to share the account with its holder.';
-
 create or replace function acs_user.new_token(
     user_id bigint,
     purpose text,
@@ -81,26 +63,6 @@ $$;
 
 comment on function acs_user.id_by_token is
 'The user of a token that is still good for this purpose, without spending it; or null.';
-
-create or replace function acs_private.hand_over(user_id bigint, password text)
-returns void
-language plpgsql volatile
-as $$
-#variable_conflict use_variable
-begin
-    -- Until the address is proved, the answer may be a stranger's, and would let them back in.
-    if exists (select from acs.users u
-               where u.user_id = user_id and not u.email_verified_p) then
-        perform acs_private.require_no_identity(user_id);
-        perform acs_user.set_password_answer(user_id, null, null);
-    end if;
-    perform acs_user.set_password(user_id, password);
-    perform acs_user.approve_email(user_id, actor_id => user_id);
-end;
-$$;
-
-comment on function acs_private.hand_over is
-'Gives a locked account to whoever has shown that they read its mail, and to them alone.';
 
 create or replace function acs_user.verify_email(token text, password text default null)
 returns bigint

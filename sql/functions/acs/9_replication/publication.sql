@@ -1,25 +1,6 @@
 -- Logical replication fires no triggers on the subscriber, so the derived tables travel with the
 -- rest, in the same transactions.
 
-create or replace function acs_private.published_tables()
-returns setof regclass
-language plpgsql stable
-as $$
-begin
-    -- A private table stays at home unless it is named here.
-    return query
-    select c.oid::regclass from pg_class c
-    where c.relkind = 'r'
-      and (c.relnamespace = 'acs'::regnamespace
-           and c.relname not in ('user_visits', 'import_sources', 'import_records')
-           or c.relnamespace = 'acs_private'::regnamespace
-           and c.relname in ('active_periods', 'group_closure', 'guards', 'jwt_trust',
-                             'grant_index', 'privilege_closure', 'project_closure',
-                             'rule_memberships', 'jwt_issuers', 'name_claims', 'drifted_kinds'))
-    order by c.oid;
-end;
-$$;
-
 create or replace function acs.create_publication(
     publication_name text default 'partygraph', with_items boolean default true
 )
@@ -56,30 +37,6 @@ $$;
 comment on function acs.create_publication is
 'Publishes for logical replication the tables that checks and row security read: no password hash,
 token or audit entry. With with_items false, no items. Repeating it brings the list up to date.';
-
-create or replace function acs_private.on_subscriber_write()
-returns trigger
-language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp
-as $$
-begin
-    raise object_not_in_prerequisite_state using
-        message = format('%I.%I is a copy, kept by logical replication',
-                         tg_table_schema, tg_table_name),
-        hint = 'Make the change in the publishing database.';
-end;
-$$;
-
-create or replace function acs_private.subscriber_p()
-returns boolean
-language plpgsql stable
-as $$
-begin
-    return exists (select from pg_trigger t
-                   where t.tgrelid = 'acs.users'::regclass and t.tgname = '_subscriber')
-        or exists (select from pg_subscription_rel r where r.srrelid = 'acs.users'::regclass);
-end;
-$$;
 
 create or replace function acs.become_subscriber()
 returns void

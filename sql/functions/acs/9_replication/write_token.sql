@@ -1,19 +1,6 @@
 -- A token is "<cluster>.<database>.<position in the write-ahead log>.<clock in microseconds>". It
 -- holds the clock because a change may end a period "now", which a replica must also have reached.
 
-create or replace function acs_private.history_name()
-returns text
-language plpgsql stable
-as $$
-begin
-    return (select s.system_identifier || '.' || d.oid
-            from pg_control_system() s, pg_database d where d.datname = current_database());
-end;
-$$;
-
-comment on function acs_private.history_name is
-'The same on a database and its streaming replicas, and different anywhere else.';
-
 create or replace function acs.write_token()
 returns text
 language plpgsql volatile

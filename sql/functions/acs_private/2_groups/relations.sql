@@ -61,3 +61,16 @@ $$;
 
 comment on function acs_private.rule_group_refusal is
 'Why a relation of this type cannot be added to the group by hand; null if rules do not object.';
+
+create or replace function acs_private.set_member_state(rel_id bigint, member_state text)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    update acs.membership_rels r set member_state = member_state where r.rel_id = rel_id;
+    if not found then
+        perform acs_private.not_found('membership', rel_id::text);
+    end if;
+end;
+$$;

@@ -160,3 +160,21 @@ begin
         hint = 'Use a name from pg_timezone_names, such as Europe/Paris or UTC.';
 end;
 $$;
+
+create or replace function acs_private.matching_among(
+    rule jsonb, at timestamptz, user_ids bigint[], most integer
+)
+returns table (user_id bigint, name text, email text, cursor text)
+language plpgsql stable
+set plan_cache_mode = force_generic_plan set enable_seqscan = off
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select m.user_id, n.name, n.email, m.user_id::text
+    from (select m.user_id from acs_private.account_matches(rule, user_ids) m
+          where m.period @> at order by m.user_id limit most) m,
+         lateral (select * from acs_private.party_names n where n.party_id = m.user_id offset 0) n
+    order by m.user_id;
+end;
+$$;

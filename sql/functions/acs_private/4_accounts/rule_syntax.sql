@@ -155,3 +155,19 @@ begin
                 else v_words end;
 end;
 $$;
+
+create or replace function acs_private.require_type_for_rule(group_ids bigint[])
+returns void
+language plpgsql volatile
+as $$
+begin
+    perform acs_private.fail('23G04',
+        format('%s cannot have a rule if its type %L has no users as members',
+               acs_private.label(g.group_id), s.group_type),
+        'See member_types in acs.group_types, or acs_group.remove_rule.')
+    from acs.groups g
+    join acs.group_types t on t.group_type = g.group_type
+    join acs.group_types s on s.group_type = any (t.lineage)
+    where g.group_id = any (group_ids) and not s.member_types && '{party,person,user}';
+end;
+$$;

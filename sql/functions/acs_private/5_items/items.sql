@@ -111,3 +111,41 @@ $$;
 
 comment on function acs_private.revise is
 'Stores the new state of a locked item with the revision that led to it, and returns its number.';
+
+create or replace function acs_private.set_item_state(
+    item_id bigint, actor_id bigint, event_type text
+)
+returns integer
+language plpgsql volatile
+as $$
+declare
+    v_before constant acs.items := acs_private.lock_item(item_id, actor_id, 2);
+    v_item acs.items := v_before;
+begin
+    case event_type
+        when 'solved', 'reopened' then v_item.solved_p := event_type = 'solved';
+        when 'deleted', 'undeleted' then v_item.deleted_p := event_type = 'deleted';
+        when 'published', 'unpublished' then v_item.public_p := event_type = 'published';
+        when 'archived', 'unarchived' then v_item.archived_p := event_type = 'archived';
+    end case;
+    if v_item is not distinct from v_before then
+        return null;
+    end if;
+    return acs_private.revise(v_item, actor_id, event_type);
+end;
+$$;
+
+create or replace function acs_private.shown_in(item_id bigint, user_id bigint)
+returns integer
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select r.revision_number from acs.revisions r
+            where r.item_id = item_id and r.user_id = user_id
+              and r.event_type = 'shown to user' and r.moderated_at is null);
+end;
+$$;
+
+comment on function acs_private.shown_in is
+'The entry that shows the item to the user, unless it was moderated away.';

@@ -1,0 +1,62 @@
+-- The setting partygraph.current_user holds "<transaction's start>/<user id>". A value without the
+-- present transaction's start is ignored, so SET, ALTER ROLE and connection options name nobody.
+
+-- No EXCEPTION block: before PostgreSQL 17 a parallel query cannot enter one.
+create or replace function acs_private.named_user_id()
+returns bigint
+language plpgsql stable parallel safe
+as $$
+declare
+    v_named constant text := current_setting('partygraph.current_user', true);
+    v_claims text;
+begin
+    if starts_with(v_named, acs_private.transaction_stamp()) then
+        return nullif(nullif(split_part(v_named, '/', 2), '')::bigint, acs.system_id());
+    end if;
+
+    v_claims := nullif(current_setting('request.jwt.claims', true), '');
+    if v_claims is null then
+        return null;
+    end if;
+    return acs_private.jwt_user_id(v_claims);
+end;
+$$;
+
+comment on function acs_private.named_user_id is
+'The user named for this transaction, active or not; null for none or the system. Reads no table unless
+JWT claims are set. Never the ground for a right: that is acs.current_user_id.';
+
+-- No EXCEPTION block: before PostgreSQL 17 a parallel query cannot enter one.
+create or replace function acs_private.jwt_user_id(claims text)
+returns bigint
+language plpgsql stable parallel safe
+as $$
+declare
+    v_trust acs_private.jwt_trust;
+    v_claims jsonb;
+    v_issuer text collate "C";
+    v_claim text;
+    v_user_id bigint;
+begin
+    select t.* into v_trust from acs_private.jwt_trust t;
+    if not found and not exists (select from acs_private.jwt_issuers) then
+        return null;
+    end if;
+    v_claims := claims::jsonb;
+    v_issuer := v_claims ->> 'iss';
+    v_claim := coalesce((select t.claim from acs_private.jwt_issuers t where t.issuer = v_issuer),
+                        case when v_trust.issuer = v_issuer then v_trust.claim end);
+    select i.user_id into v_user_id from acs.user_identities i
+    where i.issuer = v_issuer and i.subject = (v_claims ->> v_claim) collate "C";
+
+    -- An external id has no issuer, so a subject of one of several must not be taken for it.
+    if v_user_id is null
+       and (v_trust.issuer = v_issuer or v_trust.issuer is null and v_claim is null) then
+        select u.user_id into v_user_id from acs.users u
+        where u.external_id = (v_claims ->> v_trust.claim) collate "default";
+    end if;
+    return v_user_id;
+end;
+$$;
+
+comment on function acs_private.jwt_user_id is 'The user whom trusted claims name; else null.';
