@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import psycopg
 from psycopg import Connection
 
-from benchmarks import organisation
+from benchmarks import organisation, tenants
 from benchmarks.organisation import SEED, Organisation, indexed_afterwards
 from partygraph import cli
 from partygraph.schema import sources
@@ -33,7 +33,7 @@ ORGANISATIONS = {
     "nested": Organisation(100_000, nested=True),
 }
 A_TENTH_OF = {"usual": "tenth", "tenfold": "usual", "nested": "nested_tenth"}
-DATA_SETS = [*ORGANISATIONS, "kubernetes"]
+DATA_SETS = [*ORGANISATIONS, "tenants", "kubernetes"]
 # "usual_released" is the usual data in the release that the present code is compared with.
 RELEASED = "_released"
 RELEASE, _RELEASE_MIGRATIONS = "0.1.0", ["partygraph_0001.sql"]
@@ -146,6 +146,7 @@ class Lab:
     def __init__(self, server: Server, options: Options, stack: ExitStack) -> None:
         self.server, self.options, self._stack = server, options, stack
         pin(0, ONE_CORE)
+        self.tenants = tenants.Tenants(options.scale)
         self.sites: dict[str, Site] = {}
         self.admin = self.connect("postgres", SUPERUSER)
         if not self.admin.execute("select from pg_roles where rolname = 'application'").rowcount:
@@ -214,7 +215,8 @@ class Lab:
 
     def _stamp(self, database: str) -> str:
         tables = _release() if database.endswith(RELEASED) else _source()[0]
-        data = Path(organisation.__file__).read_text("utf-8")
+        generator = tenants.__file__ if database == "tenants" else organisation.__file__
+        data = Path(generator).read_text("utf-8")
         return _digest(f"{tables}{data}{self.options.scale}")
 
     def _reuse(self, database: str) -> bool:
@@ -235,6 +237,13 @@ class Lab:
             return False
         return True
 
+    def _plan_by_default(self, database: str) -> None:
+        """Undo those of SETTINGS that a query's plan depends on."""
+        defaults = """select name, boot_val from pg_settings
+                      where name = any (%s) and context = 'user'"""
+        for name, value in self.admin.execute(defaults, [list(SETTINGS)]).fetchall():
+            self.admin.execute(f"alter database {database} set {name} = {value}")
+
     def _load(self, database: str) -> None:
         say(f"Loading {database}")
         pin(0, ALL_CORES)
@@ -244,6 +253,9 @@ class Lab:
             if name in ORGANISATIONS:
                 with indexed_afterwards(owner, _UNREAD_IN_A_LOAD, "true"):
                     self.organisation(name).load(owner)
+            elif name == "tenants":
+                self.tenants.load(owner)
+                self._plan_by_default(database)
             elif cli.main(["import", str(folder), "--dsn", self.server.dsn(database, OWNER)]):
                 raise SystemExit(f"{folder} could not be imported")
         with self.connect(database, SUPERUSER) as admin:

@@ -58,6 +58,11 @@ class Statement:
         return _checked(self._send(self._name, encoded))
 
 
+def send(conn: Connection[Any], query: str) -> Reply:
+    """Like a Statement, but not prepared."""
+    return _checked(conn.pgconn.exec_(query.encode()))
+
+
 def _checked(reply: Reply) -> Reply:
     if reply.status == ExecStatus.FATAL_ERROR:
         raise errors.error_from_result(reply)

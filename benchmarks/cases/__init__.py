@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from benchmarks.cases import (
     bulk,
+    documents,
     growth,
     items,
     libraries,
@@ -34,6 +35,7 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     search.matching: "tenth usual",
     row_security.protected_lists: "tenth usual nested_tenth nested kubernetes",
     row_security.protected: "tenth usual nested_tenth nested kubernetes",
+    documents.documents: "tenants",
     libraries.libraries: "tenth usual kubernetes",
     wrapper.wrapper: "usual",
     wrapper.cache: "usual",
