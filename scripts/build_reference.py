@@ -20,6 +20,7 @@ from ({OUR_SCHEMAS}) as ours where nspname <> 'acs_private' order by nspname col
 """
 _FUNCTIONS = """
 select oid::regproc::text as name, obj_description(oid, 'pg_proc') as comment,
+    pronamespace::regnamespace || '.' || proname as unquoted_name,
     pg_get_function_arguments(oid) as arguments, pg_get_function_result(oid) as result,
     case provolatile when 'v' then 'volatile' when 's' then 'stable' else 'immutable' end as kind
 from pg_proc where pronamespace = %s order by proname collate "C"
@@ -98,7 +99,7 @@ def _schema_page(
             f"### {function.name}",
             f"```text\n{_signature(function)}\n```",
             _prose(function.comment),
-            access(function.name),
+            access(function.unquoted_name),
         ]
     for relation in cursor.execute(_RELATIONS, [schema.oid]).fetchall():
         columns = cursor.execute(_COLUMNS, [relation.oid]).fetchall()

@@ -6,7 +6,7 @@ as $$
 declare
     v_user_id constant bigint := (to_jsonb(new) ->> tg_argv[0])::bigint;
 begin
-    if current_setting('partygraph.erasing', true) is distinct from v_user_id::text
+    if acs_private.setting('erasing') <> v_user_id::text
        and exists (select from acs.users u
                    where u.user_id = v_user_id and u.erased_at is not null) then
         perform acs_private.refuse_erased(v_user_id);
@@ -24,7 +24,7 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
-    if current_setting('partygraph.erasing', true) is distinct from new.user_id::text then
+    if acs_private.setting('erasing') is distinct from new.user_id::text then
         perform acs_private.fail('0A000', 'erased_at of acs.users cannot be set directly',
                                  'Use acs_user.erase.');
     end if;

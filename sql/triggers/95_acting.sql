@@ -1,7 +1,8 @@
 -- After acs.act_as, each row of each table is checked before it is written, and before any other
 -- trigger has seen it. The indexes follow at the end of a statement, so rights are as they stood
 -- before it. A row passes if the user is an administrator, if it goes by cascade, if it is written
--- between acs_private.begin_allowed and end_allowed, or if the user is active and this returns true:
+-- between acs_private.begin_allowed and end_allowed, or if the user is active and the function that
+-- acs_private.acting_rules names for the table returns true:
 --
 --     acs_private.may_change_<table>(user_id bigint, old <table>, new <table>)
 --
@@ -42,7 +43,7 @@ returns timestamptz
 language plpgsql stable
 as $$
 declare
-    v_note constant jsonb := nullif(current_setting('partygraph.administering', true), '');
+    v_note constant jsonb := nullif(acs_private.setting('administering'), '');
 begin
     return case when (v_note -> 0)::numeric = extract(epoch from statement_timestamp())
                then (v_note ->> 1)::timestamptz end;
@@ -59,10 +60,9 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 declare
-    v_user_id constant bigint := acs_private.stamped_setting('partygraph.acting');
+    v_user_id constant bigint := acs_private.stamped('acting');
     v_nested_p constant boolean := pg_trigger_depth() > 1;
     v_administrator_p boolean;
-    v_rule regproc;
     v_allowed_p boolean;
     v_new jsonb;
 begin
@@ -75,8 +75,8 @@ begin
                          or acs_private.held_administrator_p(v_user_id);
     if v_administrator_p then
         if acs_private.administering_until() is null then
-            perform set_config('partygraph.administering', jsonb_build_array(
-                extract(epoch from statement_timestamp()), acs_private.administered_until())::text, true);
+            perform acs_private.put_setting('administering', jsonb_build_array(
+                extract(epoch from statement_timestamp()), acs_private.administered_until())::text);
         end if;
     elsif acs_private.checked_user_id() is not null
           and not (v_nested_p and tg_op <> 'INSERT' and acs_private.cascading_p(tg_relid, old)) then
@@ -84,9 +84,9 @@ begin
         if not acs_user.active_p(v_user_id) then
             perform acs_private.refuse(v_user_id, 'change anything', 'an active user');
         end if;
-        v_rule := to_regproc(format('acs_private.%I', 'may_change_' || tg_table_name));
-        if v_rule is not null then
-            execute format('select %s($1, $2, $3)', v_rule) into v_allowed_p using v_user_id, old, new;
+        if tg_nargs > 0 then
+            execute format('select %s($1, $2, $3)', tg_argv[0]::regproc)
+            into v_allowed_p using v_user_id, old, new;
         end if;
         if v_allowed_p is not true then
             perform acs_private.refuse(
@@ -116,7 +116,7 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 declare
-    v_user_id constant bigint := acs_private.stamped_setting('partygraph.acting');
+    v_user_id constant bigint := acs_private.stamped('acting');
 begin
     if v_user_id is not null and acs_private.administering_until() is not null then
         perform acs_private.keep_administrator(v_user_id, acs_private.administering_until());
@@ -130,22 +130,22 @@ $$;
 do $$
 declare
     v_table text;
+    v_rule text;
 begin
-    for v_table in
-        select c.oid::regclass::text
+    for v_table, v_rule in
+        select c.oid::regclass::text, quote_literal(r.rule::regproc)
         from pg_class c join acs_private.schemas s on to_regnamespace(s.schema_name) = c.relnamespace
-        where c.relkind in ('r', 'p')
-        except
-        select u.table_name from acs_private.unchecked_tables u
+        left join acs_private.acting_rules r on r.table_name::regclass = c.oid
+        where c.relkind in ('r', 'p') and c.oid::regclass::text not in (table acs_private.unchecked_tables)
         order by 1
     loop
         execute format($f$
             create or replace trigger acting before insert or update or delete on %1$s for each row
                 when (current_setting('partygraph.acting', true) <> '')
-                execute function acs_private.on_acting_change();
+                execute function acs_private.on_acting_change(%2$s);
             create or replace trigger zz_acting after insert or update or delete on %1$s
                 for each statement when (current_setting('partygraph.administering', true) <> '')
-                execute function acs_private.on_acting_statement()$f$, v_table);
+                execute function acs_private.on_acting_statement()$f$, v_table, v_rule);
     end loop;
 end;
 $$;

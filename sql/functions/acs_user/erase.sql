@@ -19,7 +19,7 @@ begin
     where u.user_id = user_id and u.erased_at is null;
     if found then
         -- The state first, so that the change of address below is not recorded as a move.
-        perform set_config('partygraph.erasing', user_id::text, true);
+        perform acs_private.put_setting('erasing', user_id::text);
         update acs.users u
         set user_state = 'deleted', erased_at = statement_timestamp(), email_verified_p = false,
             screen_name = null, external_id = null, password_question = null,
@@ -55,7 +55,7 @@ begin
         select acs_private.erasure_mark('external_id', v_external_id), user_id
         where v_external_id is not null;
         perform acs_private.forget_ip_addresses(user_id);
-        perform set_config('partygraph.erasing', '', true);
+        perform acs_private.put_setting('erasing', '');
     end if;
     perform acs_private.end_acting(v_before), acs_private.end_allowed(v_allowed);
 end;

@@ -10,8 +10,7 @@ begin
     elsif user_id is not null then
         perform acs_private.require('user', user_id);
     end if;
-    perform set_config('partygraph.current_user',
-                       concat(acs_private.transaction_stamp(), user_id), true);
+    perform acs_private.put_setting('current_user', concat(acs_private.transaction_stamp(), user_id));
 end;
 $$;
 
@@ -26,8 +25,7 @@ language plpgsql stable parallel safe
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
-    return coalesce(current_setting('partygraph.current_user', true)
-                        = acs_private.transaction_stamp() || acs.system_id()::text, false)
+    return acs_private.setting('current_user') = acs_private.transaction_stamp() || acs.system_id()::text
        and acs_private.write_tier_p();
 end;
 $$;

@@ -6,10 +6,10 @@ as $$
 declare
     v_cursor refcursor := 'partygraph_before';
 begin
-    if acs_private.stamped_setting('partygraph.trial') is not null then
+    if acs_private.stamped('trial') is not null then
         perform acs_private.fail('55000', 'a trial is under way already', 'Roll that one back first.');
     end if;
-    perform set_config('partygraph.trial', acs_private.transaction_stamp(), true);
+    perform acs_private.put_setting('trial', acs_private.transaction_stamp());
     open v_cursor no scroll for execute acs_private.trial_query();
     -- A commit runs a held cursor's query. A deferred trigger would fire at SET CONSTRAINTS too.
     execute $sql$

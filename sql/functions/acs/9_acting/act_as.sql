@@ -16,9 +16,9 @@ begin
                                  'Begin a transaction first, and make the changes in it.');
     end if;
 
-    perform set_config('partygraph.acting', acs_private.transaction_stamp() || user_id, true),
-            set_config('partygraph.actor_id', acs_private.transaction_stamp() || user_id, true),
-            set_config('partygraph.administering', '', true);
+    perform acs_private.put_setting('acting', acs_private.transaction_stamp() || user_id),
+            acs_private.put_setting('actor_id', acs_private.transaction_stamp() || user_id),
+            acs_private.put_setting('administering', '');
     perform acs.set_current_user(user_id);
 end;
 $$;

@@ -1,32 +1,15 @@
 -- What every layer needs of acs.act_as. sql/triggers/95_acting.sql says how changes are checked.
 
-create or replace function acs_private.transaction_stamp()
-returns text
-language sql stable parallel safe
-return extract(epoch from transaction_timestamp())::text || '/';
-
-create or replace function acs_private.stamped_setting(name text)
-returns text
-language sql stable
-as $$
-select case when starts_with(current_setting(name, true), acs_private.transaction_stamp())
-    then split_part(current_setting(name, true), '/', 2)
-end;
-$$;
-
-comment on function acs_private.stamped_setting is
-'What this transaction put in the setting. A value that was left on the connection counts as none.';
-
 create or replace function acs_private.checked_user_id()
 returns bigint
 language plpgsql stable
 as $$
 begin
-    if coalesce(current_setting('partygraph.acting', true), '') = ''
-       or acs_private.stamped_setting('partygraph.allowed') is not null then
+    if acs_private.setting('acting') = ''
+       or acs_private.stamped('allowed') is not null then
         return null;
     end if;
-    return acs_private.stamped_setting('partygraph.acting')::bigint;
+    return acs_private.stamped('acting')::bigint;
 end;
 $$;
 
@@ -35,14 +18,9 @@ comment on function acs_private.checked_user_id is
 
 create or replace function acs_private.begin_allowed()
 returns text
-language plpgsql volatile
+language sql volatile
 as $$
-declare
-    v_before constant text := coalesce(current_setting('partygraph.allowed', true), '');
-begin
-    perform set_config('partygraph.allowed', acs_private.transaction_stamp(), true);
-    return v_before;
-end;
+select acs_private.put_setting('allowed', acs_private.transaction_stamp());
 $$;
 
 comment on function acs_private.begin_allowed is
@@ -54,7 +32,7 @@ returns void
 language plpgsql volatile
 as $$
 begin
-    perform set_config('partygraph.allowed', before, true);
+    perform acs_private.put_setting('allowed', before);
 end;
 $$;
 
@@ -77,7 +55,7 @@ returns void
 language plpgsql stable
 as $$
 declare
-    v_acting_id constant bigint := acs_private.stamped_setting('partygraph.acting');
+    v_acting_id constant bigint := acs_private.stamped('acting');
 begin
     if v_acting_id is not null and v_acting_id is distinct from user_id then
         raise insufficient_privilege using

@@ -38,7 +38,7 @@ language plpgsql stable
 as $$
 #variable_conflict use_variable
 declare
-    v_reader_id constant bigint := acs_private.stamped_setting('partygraph.acting');
+    v_reader_id constant bigint := acs_private.stamped('acting');
 begin
     if v_reader_id <> party_id and not acs.can_see_p(party_id, v_reader_id) then
         return case when exists (select from acs.parties p where p.party_id = party_id and p.group_p)

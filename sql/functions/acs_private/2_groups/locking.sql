@@ -61,9 +61,9 @@ begin
     -- An older snapshot fails on a note that another holder has swept since, and that must not fail
     -- the caller. Catching it takes a subtransaction, of which a session caches 64 before it slows
     -- every other's snapshots. So such a transaction sweeps only a few times.
-    v_sweeps := length(coalesce(current_setting('partygraph.sweeps', true), ''));
+    v_sweeps := length(acs_private.setting('sweeps'));
     if v_sweeps < 4 then
-        perform set_config('partygraph.sweeps', repeat('.', v_sweeps + 1), true);
+        perform acs_private.put_setting('sweeps', repeat('.', v_sweeps + 1));
         begin
             perform acs_private.sweep_notes(kind, v_ids, v_note_ids);
         exception when serialization_failure then

@@ -1,11 +1,8 @@
--- The setting partygraph.actor_id is stamped as partygraph.current_user is, so that a value left on
--- a connection names nobody.
-
 create or replace function acs_private.call_actor_id()
 returns bigint
 language sql stable
 as $$
-select acs_private.stamped_setting('partygraph.actor_id')::bigint;
+select acs_private.stamped('actor_id')::bigint;
 $$;
 
 create or replace function acs_private.acting_user_id()
@@ -25,12 +22,11 @@ returns text
 language plpgsql volatile
 as $$
 declare
-    v_before constant text := coalesce(current_setting('partygraph.actor_id', true), '');
+    v_before constant text := acs_private.setting('actor_id');
 begin
-    if actor_id is not null and acs_private.stamped_setting('partygraph.acting') is null then
+    if actor_id is not null and acs_private.stamped('acting') is null then
         perform acs_private.require('user', actor_id);
-        perform set_config('partygraph.actor_id',
-                           acs_private.transaction_stamp() || actor_id::text, true);
+        perform acs_private.put_setting('actor_id', acs_private.transaction_stamp() || actor_id::text);
     end if;
     return v_before;
 end;
@@ -45,7 +41,7 @@ returns void
 language plpgsql volatile
 as $$
 begin
-    perform set_config('partygraph.actor_id', before, true);
+    perform acs_private.put_setting('actor_id', before);
 end;
 $$;
 

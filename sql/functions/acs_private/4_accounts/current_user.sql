@@ -1,17 +1,14 @@
--- The setting partygraph.current_user holds "<transaction's start>/<user id>". A value without the
--- present transaction's start is ignored, so SET, ALTER ROLE and connection options name nobody.
-
 -- No EXCEPTION block: before PostgreSQL 17 a parallel query cannot enter one.
 create or replace function acs_private.named_user_id()
 returns bigint
 language plpgsql stable parallel safe
 as $$
 declare
-    v_named constant text := current_setting('partygraph.current_user', true);
+    v_named constant text := acs_private.stamped('current_user');
     v_claims text;
 begin
-    if starts_with(v_named, acs_private.transaction_stamp()) then
-        return nullif(nullif(split_part(v_named, '/', 2), '')::bigint, acs.system_id());
+    if v_named is not null then
+        return nullif(nullif(v_named, '')::bigint, acs.system_id());
     end if;
 
     v_claims := nullif(current_setting('request.jwt.claims', true), '');

@@ -5,7 +5,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_half constant integer := cardinality(ids) / 2;
-    v_noted constant text := coalesce(current_setting('partygraph.owned', true), '');
+    v_noted constant text := acs_private.setting('owned');
     v_rule text;
 begin
     if ids = '{}' then
@@ -31,7 +31,7 @@ begin
             )
             delete from acs.permissions p where p.party_id = user_id and p.project_id = any (ids);
         end case;
-        perform set_config('partygraph.owned', v_noted, true);
+        perform acs_private.put_setting('owned', v_noted);
         return query select unnest(ids), null, null;
         return;
     exception when insufficient_privilege or sqlstate '23G03' then

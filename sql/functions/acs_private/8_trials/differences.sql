@@ -1,7 +1,6 @@
--- What a trial has changed is found in two steps, neither of which reads the whole site or states a
--- rule again. The index rows that it wrote say which users may have changed on which objects. Each
--- such question is then put to the usual checks twice: as things are, and through a cursor that was
--- opened when the trial began, whose snapshot shows none of it.
+-- What a trial has changed is found in two steps. The index rows that it wrote say which users may have
+-- changed on which objects. Each such question is then answered twice: as things are, and through a
+-- cursor that was opened when the trial began, whose snapshot shows none of it.
 
 create or replace function acs_private.facts(questions acs_private.fact[])
 returns acs_private.fact[]
@@ -47,7 +46,7 @@ returns acs_private.fact[]
 language plpgsql stable
 as $$
 begin
-    return acs_private.facts(current_setting('partygraph.questions')::acs_private.fact[]);
+    return acs_private.facts(acs_private.setting('questions')::acs_private.fact[]);
 end;
 $$;
 
@@ -64,7 +63,7 @@ language plpgsql volatile
 as $$
 begin
     -- The caller can put a cursor of her own under this name, and a fetch would run it with our rights.
-    if acs_private.stamped_setting('partygraph.trial') is null
+    if acs_private.stamped('trial') is null
        or not exists (select from pg_cursors c
                       where c.name = 'partygraph_before' and c.statement = acs_private.trial_query()) then
         perform acs_private.fail('55000', 'no trial is under way',
@@ -81,9 +80,9 @@ declare
     v_cursor refcursor := 'partygraph_before';
     v_facts acs_private.fact[];
 begin
-    perform acs_private.require_trial(), set_config('partygraph.questions', questions::text, true);
+    perform acs_private.require_trial(), acs_private.put_setting('questions', questions::text);
     fetch v_cursor into v_facts;
-    perform set_config('partygraph.questions', '', true);
+    perform acs_private.put_setting('questions', '');
     return v_facts;
 end;
 $$;
@@ -279,7 +278,7 @@ language plpgsql volatile
 set plan_cache_mode = force_generic_plan set jit = off
 as $$
 declare
-    v_viewer_id bigint := acs_private.stamped_setting('partygraph.acting');
+    v_viewer_id bigint := acs_private.stamped('acting');
     v_batch acs_private.fact[] := '{}';
     v_from_user_id bigint := after[1];
     v_most_users bigint := most + 1;

@@ -1,0 +1,60 @@
+-- All that one function tells another without an argument is in a setting "partygraph.<name>". Each is
+-- local to its transaction, and a rollback to a savepoint puts the earlier value back. Anyone can write
+-- a setting, and SET leaves it on the connection. So one that is marked "stamped" starts with the time
+-- at which its transaction began, and counts as none in any other.
+--
+-- name           lives until                    holds
+-- current_user   the transaction ends           stamped: the user for row security; no id for nobody
+-- acting         the transaction ends           stamped: the user of acs.act_as
+-- actor_id       end_acting; after acs.act_as,  stamped: whom the log names
+--                the transaction ends
+-- allowed        end_allowed                    stamped: nothing; rows are not checked meanwhile
+-- administering  the client's next message      the message's time, and administering_until
+-- owned          the client's next message      under the message's time and user, the noted owners
+-- erasing        acs_user.erase returns         the user who is being erased
+-- sweeps         the transaction ends           a dot for each sweep that took a subtransaction
+-- trial          the trial is rolled back       stamped: nothing; a trial is under way
+-- questions      facts_before returns           what the trial's cursor is to answer
+--
+-- No other file calls set_config or current_setting for these, except in a trigger's WHEN. That runs
+-- with the writer's rights, so it can call none of the functions below.
+
+create or replace function acs_private.setting(name text)
+returns text
+language sql stable parallel safe
+return coalesce(current_setting('partygraph.' || name, true), '');
+
+create or replace function acs_private.put_setting(name text, value text)
+returns text
+language plpgsql volatile
+as $$
+declare
+    v_before constant text := acs_private.setting(name);
+    -- An assignment, which PL/pgSQL evaluates without starting a query as PERFORM does.
+    v_after constant text := set_config('partygraph.' || name, value, true);
+begin
+    return v_before;
+end;
+$$;
+
+comment on function acs_private.put_setting is 'Returns the value that it replaces, to be put back.';
+
+create or replace function acs_private.transaction_stamp()
+returns text
+language sql stable parallel safe
+return extract(epoch from transaction_timestamp())::text || '/';
+
+create or replace function acs_private.stamped(name text)
+returns text
+language sql stable parallel safe
+return case when starts_with(current_setting('partygraph.' || name, true), acs_private.transaction_stamp())
+    then split_part(acs_private.setting(name), '/', 2)
+end;
+
+comment on function acs_private.stamped is
+'What this transaction put in the setting after its stamp; null if it has put nothing there.';
+
+create or replace function acs_private.stamped_setting(name text)
+returns text
+language sql stable
+return acs_private.stamped(substr(name, length('partygraph.') + 1));

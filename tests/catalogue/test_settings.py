@@ -1,0 +1,54 @@
+"""One file of sql/ lists our transaction settings, and no other spells their names."""
+
+import re
+
+from partygraph.schema.sources import folder
+
+OWNER = "functions/acs_private/0_foundations/settings.sql"
+# Still to be brought under the owner, or deleted.
+PENDING_SETTINGS = ("list_", "scan_", "by_index", "freed_", "left_", "rows_changed")
+PENDING_FILES = ("functions/acs_private/6_", "functions/acs_private/7_")
+
+# A trigger's condition runs with the writer's rights, and so cannot call the accessors.
+CONDITION = r"when \(current_setting\('partygraph\.(\w+)', true\) <> ''"
+ACCESSOR = r"acs_private\.(?:setting|put_setting|stamped)\('(\w+)'"
+
+
+def sources():
+    root = folder("sql")
+    return {p.relative_to(root).as_posix(): p.read_text("utf-8") for p in root.rglob("*.sql")}
+
+
+def spelled_out(text):
+    names = re.findall(r"'partygraph\.(\w*)", re.sub(CONDITION, "", text))
+    return [name for name in names if not name.startswith(PENDING_SETTINGS)]
+
+
+def test_no_other_file_spells_a_settings_name():
+    found = {
+        path: names
+        for path, text in sources().items()
+        if path != OWNER and not path.startswith(PENDING_FILES) and (names := spelled_out(text))
+    }
+    assert not found, f"Use the functions of sql/{OWNER}."
+    assert spelled_out("perform set_config('partygraph.mine', '', true)") == ["mine"]
+
+
+def test_the_owner_lists_exactly_the_settings_in_use():
+    texts = sources()
+    listed = set(re.findall(r"^-- ([a-z_]+)  +\S", texts[OWNER], re.MULTILINE)) - {"name"}
+    used = {
+        name
+        for text in texts.values()
+        for pattern in (CONDITION, ACCESSOR)
+        for name in re.findall(pattern, text)
+    }
+    assert used == listed
+
+
+def test_reading_a_setting_is_inlined(conn):
+    plan = conn.execute(
+        "explain (verbose) select acs_private.setting('trial'), acs_private.stamped('acting')"
+    ).fetchall()
+    assert "current_setting('partygraph.acting'" in str(plan)
+    assert "acs_private" not in str(plan)
