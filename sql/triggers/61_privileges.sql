@@ -29,17 +29,58 @@ begin
     from unnest(v_above) a (privilege),
          lateral (select * from acs_private.expected_privilege_closure e
                   where e.privilege = a.privilege offset 0) e;
+    return null;
+end;
+$$;
 
-    if tg_op = 'INSERT' and tg_table_name = 'privilege_hierarchy' then
-        perform acs_private.fail('23G01',
-            format('privilege %L would include itself, through %L', n.privilege, n.child_privilege),
-            'Remove one of the inclusions first. The order of the five levels is fixed.')
-        from changed_rows n
-        -- Any other row of the closure may still await the trigger of a delete in this statement.
-        where n.child_privilege = any (v_above)
-          and exists (select from acs_private.privilege_closure c
-                      where c.privilege = n.child_privilege and c.included = n.privilege offset 0);
+-- Writes only the pairs that a new inclusion joins. They are found in the hierarchy, since the closure
+-- may still await the trigger of a delete in this statement, which then recomputes all that it touched.
+create or replace function acs_private.on_inclusion_insert()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    if not exists (select from new_rows) then
+        return null;
     end if;
+    perform acs_private.seize('privileges', '{0}');
+
+    with recursive up (privilege, included) as (
+        select n.privilege, n.child_privilege from new_rows n
+        where exists (select from acs.privilege_hierarchy h
+                      where (h.privilege, h.child_privilege) = (n.privilege, n.child_privilege) offset 0)
+        union
+        select unnest(array(select h.privilege from acs.privilege_hierarchy h
+                            where h.child_privilege = u.privilege)), u.included
+        from up u
+    ), down (privilege, included) as (
+        table up
+        union
+        select d.privilege, unnest(array(select h.child_privilege from acs.privilege_hierarchy h
+                                         where h.privilege = d.included))
+        from down d
+    ), gained as (
+        select d.privilege, array_agg(d.included) as included, max(l.access_level) as new_level,
+               (select c.access_level from acs_private.privilege_closure c
+                where c.privilege = d.privilege and c.included = d.privilege) as old_level
+        from down d left join acs.access_levels l on l.level_name = d.included
+        where d.privilege <> d.included or acs_private.fail('23G01',
+            (select format('privilege %L would include itself, through %L', n.privilege, n.child_privilege)
+             from new_rows n where (n.child_privilege, n.privilege) in (table down) limit 1),
+            'Remove one of the inclusions first. The order of the five levels is fixed.')
+        group by d.privilege
+    )
+    insert into acs_private.privilege_closure as c (privilege, included, access_level)
+    select distinct g.privilege, i.included, greatest(g.old_level, g.new_level)
+    from gained g,
+         -- Each of a privilege's rows holds its level.
+         unnest(g.included || array(select o.included from acs_private.privilege_closure o
+                                    where o.privilege = g.privilege
+                                      and g.new_level > coalesce(g.old_level, 0))) i (included)
+    on conflict (privilege, included) do update set access_level = excluded.access_level
+        where c.access_level is distinct from excluded.access_level;
     return null;
 end;
 $$;
@@ -53,8 +94,8 @@ create or replace trigger privileges_delete after delete on acs.privileges
     for each statement execute function acs_private.on_privilege_change();
 
 create or replace trigger privilege_hierarchy_insert after insert on acs.privilege_hierarchy
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_privilege_change();
+    referencing new table as new_rows
+    for each statement execute function acs_private.on_inclusion_insert();
 
 create or replace trigger privilege_hierarchy_delete after delete on acs.privilege_hierarchy
     referencing old table as changed_rows
