@@ -78,12 +78,11 @@ create or replace function acs.protection_plan(
     target regclass, rule jsonb, out statements text[], out warnings text[]
 )
 language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_tables constant regclass[] := acs.table_family(target);
-    v_table regclass;
 begin
     if (select c.relispartition from pg_class c where c.oid = target) then
         perform acs_private.fail('22023', format('%s is a partition', target),
@@ -91,17 +90,15 @@ begin
     end if;
 
     if rule is null then
-        statements := '{}';
+        statements := array(
+            select unnest(acs_private.removal_statements(t.oid) || array(
+                select format('alter table %s disable row level security, no force row level security',
+                              t.oid)
+                where acs_private.own_policies(t.oid, true) || acs_private.own_policies(t.oid, false)
+                      = '{}'))
+            from unnest(v_tables) t (oid)
+            where exists (select from acs_private.protected_oids o where o.table_oid = t.oid offset 0));
         warnings := '{}';
-        foreach v_table in array v_tables loop
-            continue when v_table not in (table acs_private.protected_oids);
-            statements := statements || acs_private.removal_statements(v_table);
-            if acs_private.own_policies(v_table, true) || acs_private.own_policies(v_table, false)
-               = '{}' then
-                statements := statements || format(
-                    'alter table %s disable row level security, no force row level security', v_table);
-            end if;
-        end loop;
         return;
     end if;
 
@@ -122,7 +119,7 @@ begin
        or acs_private.rule_columns(rule, 'owner') = rule -> 'columns' then
         rule := rule || '{"strict": true}';
     end if;
-    statements := acs_private.protection_statements(target, rule);
+    statements := array(select acs_private.protection_statements(target, rule));
     warnings := acs_private.protection_warnings(target, rule);
 end;
 $$;

@@ -51,7 +51,7 @@ comment on function acs_private.own_policies is 'The host''s own policies on a t
 create or replace function acs_private.table_gaps(target regclass)
 returns table (table_name regclass, problem text, mendable_p boolean)
 language plpgsql stable rows 1
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
 as $$
 declare
     v_rule constant jsonb := acs_private.protection_rule(target);
@@ -88,12 +88,14 @@ begin
     select i.inhparent::regclass, 'it shows the rows of a protected child and is not protected',
            null::boolean
     from pg_inherits i
-    where i.inhrelid = target and i.inhparent not in (table acs_private.protected_oids)
+    where i.inhrelid = target
+      and not exists (select from acs_private.protected_oids o where o.table_oid = i.inhparent offset 0)
     union all
     select i.inhrelid::regclass, g.problem, g.mendable_p
     from pg_inherits i
     join pg_class c on c.oid = i.inhrelid,
-    lateral (select c.oid in (table acs_private.protected_oids)) p (protected_p),
+    lateral (select exists (select from acs_private.protected_oids o where o.table_oid = c.oid offset 0)
+             offset 0) p (protected_p),
     lateral (
         select 'its parent is protected and it is not',
                case when c.relkind <> 'f' and not v_rule ? 'projects' then true end

@@ -132,7 +132,7 @@ position in column_names.';
 create or replace function acs_private.protection_rule(target regclass)
 returns jsonb
 language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
 as $$
 begin
     return coalesce((acs_private.recorded_rule(target)).rule, (acs_private.first_rule(target)).rule);
@@ -204,7 +204,7 @@ $$;
 create or replace function acs_private.present_seal(target regclass)
 returns jsonb
 language plpgsql stable
-security definer set search_path = pg_catalog, pg_temp set jit = off
+security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
 as $$
 begin
     return acs_private.sealed(acs_private.protection_parts(

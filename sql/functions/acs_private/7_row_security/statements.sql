@@ -120,7 +120,7 @@ end;
 $$;
 
 create or replace function acs_private.protection_statements(target regclass, rule jsonb)
-returns text[]
+returns setof text
 language plpgsql stable
 as $$
 declare
@@ -140,7 +140,7 @@ declare
 begin
     foreach v_table in array v_tables loop
         continue when (select c.relkind from pg_class c where c.oid = v_table) = 'f';
-        v_statements := v_statements || acs_private.removal_statements(v_table);
+        v_statements := acs_private.removal_statements(v_table);
         if rule ? 'projects' then
             v_statements := v_statements || acs_private.project_statements(v_table, rule);
         end if;
@@ -156,9 +156,9 @@ begin
                 'create policy partygraph_base on %s using (true or acs.current_system_p() or %s)',
                 v_table, (select string_agg(format('%I is null', n), ' or ') from unnest(v_names) n));
         end if;
-        v_statements := v_statements || acs_private.record_statements(v_table, rule, v_names);
+        return query
+        select unnest(v_statements || acs_private.record_statements(v_table, rule, v_names));
     end loop;
-    return v_statements;
 end;
 $$;
 
