@@ -2,9 +2,8 @@
 
 import enum
 import re
-from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import event, orm
@@ -13,8 +12,6 @@ from sqlalchemy.exc import InvalidRequestError
 from partygraph.contrib import statements
 from partygraph.contrib.sqlalchemy import writes
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID
-
-Check: TypeAlias = Callable[[orm.Session, Iterable[object]], None]
 
 
 class _Special(enum.Enum):
@@ -62,7 +59,7 @@ class Session(orm.Session):
             self._who = statements.user_id(user_id)
         self._borrowed: set[sa.Connection] = set()
         self._begun: list[sa.RootTransaction | None] = []
-        self._checked: dict[Check, sa.util.IdentitySet] = {}
+        self._checked = sa.util.IdentitySet()
         super().__init__(*args, **kwargs)
 
     def get_bind(self, *args: Any, **kwargs: Any) -> sa.Engine | sa.Connection:
@@ -84,8 +81,10 @@ class Session(orm.Session):
             if connection in self._borrowed:
                 connection.execute(_NAME, {"id": None})
             user_id = connection.execute(sa.select(sa.func.acs_user.ensure(*user_id))).scalar_one()
-        if user_id != SYSTEM_ID and (unsafe := writes.survey(connection).why_unsafe()):
-            raise InvalidRequestError(unsafe)
+        if user_id != SYSTEM_ID:
+            if unsafe := writes.survey(connection).why_unsafe():
+                raise InvalidRequestError(unsafe)
+            writes.count_batches(connection)
         if connection.execute(_NAME, {"id": user_id}).first() is None:
             raise InvalidRequestError("this transaction's user has already been named by hand")
 
@@ -127,30 +126,13 @@ def _on_end(session: Session, transaction: orm.SessionTransaction) -> None:
 @event.listens_for(Session, "before_flush")
 def _on_flush(session: Session, *_: object) -> None:
     if session._who != SYSTEM_ID:
-        changed = [row for row in session.dirty if writes.changed_tables(row)]
-        session._checked = {
-            writes.check_deletes: session.deleted,
-            writes.check_updates: sa.util.IdentitySet(changed),
-        }
-        for check, rows in session._checked.items():
-            check(session, rows)
-
-
-def _unchecked(check: Check, row: object) -> None:
-    session = orm.object_session(row)
-    if not isinstance(session, Session) or session._who == SYSTEM_ID:
-        return
-    if row not in session._checked.get(check, ()):
-        check(session, [row])
+        session._checked = session.deleted
+        writes.check_deletes(session, session._checked)
 
 
 @event.listens_for(orm.Mapper, "before_delete")
 def _on_orphan(mapper: object, connection: object, row: object) -> None:
     """A row that is deleted for having lost its parent is not known before the flush."""
-    _unchecked(writes.check_deletes, row)
-
-
-@event.listens_for(orm.Mapper, "before_update")
-def _on_new_parent(mapper: object, connection: object, row: object) -> None:
-    """Nor is a foreign key that changes with a relationship."""
-    _unchecked(writes.check_updates, row)
+    session = orm.object_session(row)
+    if isinstance(session, Session) and session._who != SYSTEM_ID and row not in session._checked:
+        writes.check_deletes(session, [row])
