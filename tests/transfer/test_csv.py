@@ -98,7 +98,6 @@ def test_all_problems_are_listed_with_their_places_and_nothing_is_imported(db, r
         ("statuses.csv", 2, "is_active", "is new"),
         ("users.csv", 5, "email", "not an e-mail address"),
         ("users.csv", 6, "screen_name", "another user"),
-        ("users.csv", 7, "country", "not a country code"),
         ("users.csv", 8, "last_name", "line break"),
     ]
     assert [problem[:3] for problem in problems] == [row[:3] for row in expected]

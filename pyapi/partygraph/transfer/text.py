@@ -52,8 +52,8 @@ def _as_json(text: str) -> str:
 
 
 def header_word(text: str) -> str:
-    """The `word` of a header, without a remark such as "[Required]"."""
-    return word(re.sub(r"(?<=\S) *\[[^\]]*\]\s*\Z", "", text))
+    """The `word` of a header, without a remark such as "[Required]" or "[mail] Required"."""
+    return word(re.sub(r"(?<=\S) *\[[^\]]*\]( Required)?\s*\Z", "", text))
 
 
 def word(text: str) -> str:

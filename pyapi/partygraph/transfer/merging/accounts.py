@@ -5,12 +5,29 @@ from partygraph.transfer.merging.parties import CLOSED
 from partygraph.transfer.merging.target import Check, Target, delete, insert, party, update
 from partygraph.transfer.reading.markers import NEVER
 from partygraph.transfer.reading.staging import Staging
+from partygraph.transfer.report import quoted
 
 LIVE = "p.action in ('add', 'update', 'keep')"
+# Profile fields for which no file is refused: what each must be, and SQL for whether it is.
+_OPTIONAL = {
+    "time_zone": (
+        "a time zone such as Europe/Paris",
+        "lower(c.value) in (select lower(name) from pg_timezone_names)",
+    ),
+    "home_page": ("a web address", "c.value ~* '^https?://'"),
+}
 
 
 def update_profiles(staging: Staging) -> None:
     session = staging.session
+    for field, (what, known) in _OPTIONAL.items():
+        for origin, line, value in session.rows(
+            f"""update import_plan_users p set profile = p.profile || '{{"{field}": null}}'
+                from (select n, profile ->> '{field}' from import_plan_users) c (n, value)
+                where c.n = p.n and c.value is not null and not ({known})
+                returning p.origin, p.line, c.value"""
+        ):
+            staging.notice(origin, line, field, f"{quoted(value)} is not {what}; left empty")
     # Values are compared as text only to skip work; what changed is decided afterwards.
     session.keep(
         "import_profiles",

@@ -18,6 +18,12 @@ _GROUP_COLUMNS = (
     ("constraints", "required_group"),
     ("projects", "wall_group"),
 )
+# The staged tables that can give a group's id beside its key.
+_WITH_IDS = (
+    ("groups", "group_key", "directory_id"),
+    ("members", "group", "group_directory_id"),
+    ("components", "component", "directory_id"),
+)
 GROUP_KEYS = """select group_key from import_groups
            union select group_key from acs.groups where group_key is not null"""
 _IDS = f"""
@@ -39,20 +45,50 @@ def tell_namesakes_apart(staging: Staging) -> None:
            where directory_id in (select group_key from acs.groups)
              and group_key = group_name and email is distinct from group_key"""
     )
-    for origin, line, key in staging.session.rows(
+    vendor = staging.of(lambda origin: origin.vendor)
+    pairs = " union ".join(f'select "{key}", {id_} from import_{t}' for t, key, id_ in _WITH_IDS)
+    staging.session.keep(
+        "import_namesakes",
+        f"""select key from ({pairs}) g (key, id)
+            where strpos(key, '=') = 0 group by key having count(id) > 1""",
+    )
+    for table, key, id_ in _WITH_IDS:
+        for origin, line, new in staging.session.rows(
+            f"""
+            with renamed as (
+                update import_{table} s set "{key}" = s."{key}" || ' (' || s.{id_} || ')'
+                where {vendor} and s."{key}" in (table import_namesakes) and s.{id_} is not null
+                  and not exists (
+                      select from import_ids k join acs.groups g on g.group_id = k.party_id
+                      where k.digest = {digest(f"s.{id_}")} and g.group_key = s."{key}")
+                returning origin, line, "{key}")
+            select origin, min(line), "{key}" from renamed group by 1, 3 order by 1, 2
+            """
+        ):
+            message = f"another group has the same name, so this one has the key {quoted(new)}"
+            staging.notice(origin, line, key, message)
+
+
+def refuse_other_parents(staging: Staging, source_id: int) -> None:
+    """A group that is only named, in a parent, is not its namesake that others put elsewhere."""
+    for origin, line, key, other in staging.session.listed(
         f"""
-        update import_groups s set group_key = s.group_key || ' (' || s.directory_id || ')'
-        where {staging.of(lambda origin: origin.vendor)}
-          and s.group_key in (select group_key from import_groups
-                              group by 1 having count(distinct directory_id) > 1)
-          and s.directory_id is not null and strpos(s.group_key, '=') = 0
-          and not exists (select from import_ids k join acs.groups g on g.group_id = k.party_id
-                          where k.digest = {digest("s.directory_id")} and g.group_key = s.group_key)
-        returning origin, line, group_key
+        select s.origin, s.line, s.group_key, min(coalesce(g.group_key, g.group_name))
+        from import_groups s
+        join acs.composition_rels c on c.component_id = s.party_id
+        join acs.groups g on g.group_id = c.group_id
+        where {staging.of(lambda o: o.by_name)} and s.parent is not null and s.directory_id is null
+          and not exists (select from acs.import_records r
+                          where r.kind = 'groups' and r.object_id = s.party_id
+                            and r.source_id = {source_id})
+        group by 1, 2, 3 having bool_and(g.group_key is distinct from s.parent) order by 1, 2
         """
     ):
-        message = f"another group has the same name, so this one has the key {quoted(key)}"
-        staging.notice(origin, line, "group_key", message)
+        message = (
+            f"there is a group {quoted(key)} already, inside {quoted(other)}. Give this one its "
+            "own key. If they are one group, head the column of keys group_key."
+        )
+        staging.problem(origin, line, "parent", message)
 
 
 def respell_groups(staging: Staging) -> None:

@@ -155,6 +155,7 @@ class Merge:
             ids.find_persons(self.staging)
             screening.leave_out_erased(self.staging, "persons")
         ids.find_groups(self.staging)
+        aliases.refuse_other_parents(self.staging, self.source_id)
         self.session.run("analyze import_users, import_persons, import_groups")
         self.mass_removals += handover.free_names(self.staging)
 

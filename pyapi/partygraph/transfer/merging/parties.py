@@ -1,6 +1,15 @@
 """Users, persons and groups."""
 
-from partygraph.transfer.merging.target import Target, delete, digest, fixed, insert, update
+from partygraph.transfer.merging.target import (
+    Check,
+    Target,
+    delete,
+    digest,
+    fixed,
+    has_address,
+    insert,
+    update,
+)
 
 # The states in which an account is shut, rather than waiting or open.
 CLOSED = "('banned', 'deleted', 'rejected')"
@@ -18,7 +27,10 @@ _NAMES = {
              else coalesce(s.last_name, s.name, s.first_names, e.last_name,
                            split_part(s.email, '@', 1), '') end""",
 }
-_SAME_ADDRESS = "acs.fold(s.email) = acs.fold(e.email)"
+_SAME_ADDRESS = "(acs.fold(s.email) = acs.fold(e.email)) is true"
+_HOLDERS_ID = f"""(
+    select u.external_id from acs.parties a join acs.users u on u.user_id = a.party_id
+    where {has_address("s.email")})"""
 
 _INSERT_PERSONS = """
     insert into acs.persons (person_id, first_names, last_name)
@@ -61,7 +73,15 @@ USERS = Target(
     },
     carried=["party_id", "user_key", "state", "valid_until", "profile"],
     passed=["issuer", "directory_id", "closed_by", "cleared"],
-    checks=[fixed("service_p")],
+    known_by="case when acs.fold(p.email) = acs.fold(f.email) then 'address' else 'id' end",
+    checks=[
+        fixed("service_p"),
+        Check(
+            f"e.id is null and s.external_id <> {_HOLDERS_ID}",
+            "external_id",
+            f"""format('the account with this address has the external id "%s"', {_HOLDERS_ID})""",
+        ),
+    ],
     label="coalesce(p.email, concat_ws(' ', nullif(p.first_names, ''), p.last_name))",
     new_id="coalesce(p.party_id, nextval('acs.id_seq'))",
     insert=[

@@ -3,6 +3,7 @@
 from partygraph.transfer.merging.parties import CLOSED
 from partygraph.transfer.merging.target import digest, no_account
 from partygraph.transfer.reading.staging import Staging
+from partygraph.transfer.reading.vendors import STAFF_ISSUER
 from partygraph.transfer.report import quoted
 
 _NAME = "concat_ws(' ', s.first_names, s.last_name, s.name)"
@@ -67,7 +68,7 @@ def _settle_addressless(staging: Staging) -> None:
     files = {
         origin.file: n for n, origin in enumerate(staging.origins) if "person_key" in origin.headers
     }
-    for number, (file, headers, vendor, _) in enumerate(staging.origins):
+    for number, (file, headers, vendor, *_) in enumerate(staging.origins):
         if vendor and "user_key" in headers and file in files:
             session.run(
                 f"""
@@ -91,7 +92,8 @@ def _settle_addressless(staging: Staging) -> None:
         if anyone:
             staging.notice(origin, line, "email", f"{who} has no address; left out")
         else:
-            staging.problem(origin, line, "email", "the cell is empty")
+            message = "no row has an address or an id. Say which column has: --column HEADER=email."
+            staging.problem(origin, line, "email", message)
 
 
 def _refuse_shared_addresses(staging: Staging) -> None:
@@ -128,10 +130,10 @@ def _question_strangers(staging: Staging, force: bool) -> None:
 
     new, old = words(_NAME), words("n.first_names || ' ' || n.last_name")
     keys, imported = "'user keys'", recorded("'users', 'named users'")
-    for origin, line, holder, name, grave in staging.session.listed(
+    for origin, line, holder, name, numbered, grave in staging.session.listed(
         f"""
         select s.origin, s.line, acs.party_name(s.party_id), {_NAME},
-               s.directory_id is not null or {imported} and (
+               s.issuer = '{STAFF_ISSUER}', s.directory_id is not null or {imported} and (
                    u.user_state in {CLOSED}
                    or {staging.of(lambda o: o.vendor or o.founds or "groups" in o.headers)}
                    or s.user_key is not null and {recorded(keys)}
@@ -141,15 +143,25 @@ def _question_strangers(staging: Staging, force: bool) -> None:
         join acs.persons n on n.person_id = s.party_id
         where {_NAME} not in ('', concat_ws(' ', nullif(n.first_names, ''), n.last_name))
           and (u.external_id = s.external_id) is not true
-          and not exists (select from acs.user_identities i
-                          where (i.issuer, i.subject) = (s.issuer, s.directory_id))
+          and (not exists (select from acs.user_identities i
+                           where (i.issuer, i.subject) = (s.issuer, s.directory_id))
+               -- Two employers both have an employee 501.
+               or s.issuer = '{STAFF_ISSUER}' and not exists (
+                   select from import_ids k where k.party_id = s.party_id and k.ours))
           -- An account that came without a name is called after its address.
-          and acs.fold(n.first_names || n.last_name) <> acs.fold(split_part(s.email, '@', 1))
+          and acs.fold(n.first_names || n.last_name)
+              is distinct from acs.fold(split_part(s.email, '@', 1))
           and not ({new} <@ {old} or {new} @> {old})
         order by grave desc, s.n
         """
     ):
-        if grave and not force:
+        if numbered and not force:
+            message = (
+                f"another source gave this id to {quoted(holder)}. If {quoted(name)} is the same "
+                "person, pass --force. If this is another employer, pass --issuer."
+            )
+            staging.problem(origin, line, "directory_id", message)
+        elif grave and not force:
             message = (
                 f"the address is that of {quoted(holder)}, and no id shows whether {quoted(name)} "
                 "is the same person. If so, pass --force. If not, change the address of the old "

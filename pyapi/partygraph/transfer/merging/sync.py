@@ -102,17 +102,16 @@ class Sync:
             else f" when p.{name} is distinct from f.{name} then '{name}'"
             for name in (*self.target.fields, *self.target.carried)
         )
-        for origin, line, column, first, other in self.session.listed(
+        for origin, line, column, first, other, what in self.session.listed(
             f"""
             select * from (
                 select p.origin, p.line, case when false then '' {differences} end, f.line,
-                       f.origin
+                       f.origin, {self.target.known_by}
                 from {self.plan} p join {self.plan} f on f.n = p.first_n
-                where p.action = 'repeat' order by p.n) d (origin, line, name, first, other)
+                where p.action = 'repeat' order by p.n) d (origin, line, name, first, other, what)
             where name is not null
             """
         ):
-            what = "address" if self.target.name == "users" else "row"
             place = f"line {first}{self.staging.elsewhere(other, origin)}"
             message = f"{place} has the same {what}, with another value here"
             if column.startswith("valid_") and self.target.one_period:

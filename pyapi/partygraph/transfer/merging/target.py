@@ -32,6 +32,7 @@ class Target:
     carried   columns of `s` that the plan keeps for later steps
     passed    the same, where two rows for one thing may differ
     one_period  what can have only one period, for the message
+    known_by  what makes two rows one, for the message
     label     a row in words, from its keys and fields, if its first key is not enough
     insert, update, remove
               statements over `{rows}`. Without `remove`, the rows are never recorded or pruned.
@@ -51,6 +52,7 @@ class Target:
     carried: Sequence[str] = ()
     passed: Sequence[str] = ()
     one_period: str = ""
+    known_by: str = "'row'"
     checks: Sequence[Check] = ()
     update: Sequence[str] = ()
     remove: Sequence[str] = ()

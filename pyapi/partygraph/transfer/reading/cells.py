@@ -13,10 +13,16 @@ from partygraph.transfer.reading.options import Options
 from partygraph.transfer.report import quoted
 from partygraph.transfer.text import ROUNDED, has_control, unguard, word
 
+_WHOLE = re.compile(r"([0-9]+)[.,]0+")
+
 
 class Kind(NamedTuple):
     sql_type: str
     read: Callable[[str, Options], Any]
+
+
+class Remark(Exception):
+    """A note on a cell that need not stop the import, and the value to take for it."""
 
 
 def prose(cell: str, options: Options) -> str:
@@ -80,8 +86,18 @@ def guid(value: str | bytes) -> str:
     return value
 
 
+def _external_id(cell: str, options: Options) -> str:
+    if _WHOLE.fullmatch(cell):
+        raise Remark(f"{quoted(cell)} may have been saved as a number, and is kept as it is", cell)
+    return _key(cell, options)
+
+
+def staff_number(cell: str, options: Options) -> str:
+    return found[1] if (found := _WHOLE.fullmatch(cell)) else _key(cell, options)
+
+
 def _directory_id(cell: str, options: Options) -> str:
-    if re.fullmatch(r"[0-9]+[.,]0+", cell):
+    if _WHOLE.fullmatch(cell):
         raise ValueError(f"{quoted(cell)} was saved as a number. Export the ids again, as text.")
     return guid(_key(cell, options))
 
@@ -135,7 +151,8 @@ def group_list(cell: str, options: Options) -> list[str]:
 def _countries() -> dict[str, str]:
     import iso3166
 
-    names = [(name, c.alpha2) for c in iso3166.countries for name in (c.name, c.alpha3)]
+    official = [c for c in iso3166.countries if c.alpha2 != "XK"]
+    names = [(name, c.alpha2) for c in official for name in (c.name, c.alpha3, c.alpha2)]
     short = [(name.partition(",")[0], code) for name, code in names if "," in name]
     # "Virgin Islands" is the start of two.
     sure = [pair for pair in short if sum(name == pair[0] for name, _ in short) == 1]
@@ -143,8 +160,9 @@ def _countries() -> dict[str, str]:
 
 
 def country(cell: str, options: Options) -> str:
-    """The code of a country that is given by its English name. The database judges the rest."""
-    return _countries().get(word(cell)) or prose(cell, options)
+    if not (code := _countries().get(word(cell))):
+        raise Remark(f"{quoted(cell)} is not a country's code or English name; left empty", None)
+    return code
 
 
 def _choice(what: str, spellings: dict[Any, str]) -> Callable[[str, Options], Any]:
@@ -198,6 +216,7 @@ def values(cell: str, options: Options) -> list[str]:
 
 TEXT = Kind("text", _text)
 KEY = Kind("text", _key)
+EXTERNAL_ID = Kind("text", _external_id)
 ADDRESS = Kind("text", _address)
 LEVEL = Kind("text", _level)
 STATE = Kind("text", _state)
@@ -218,7 +237,10 @@ RIGHTS = Kind(
 )
 
 # These take a number in a workbook as it is shown. The others take its value.
-TEXT_READERS = (prose, _text, _key, _address, _directory_id, one_group, group_or_list, group_list)
+TEXT_READERS = (
+    *(prose, _text, _key, _address, _directory_id, _external_id, staff_number),
+    *(one_group, group_or_list, group_list),
+)
 
 # Profile values go to acs_user.update_profile as strings, which it reads by the field's type.
 PROFILE_READERS: dict[str, Callable[[str, Options], str]] = {

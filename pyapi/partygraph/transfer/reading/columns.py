@@ -12,7 +12,7 @@ from partygraph.transfer.report import Unreadable, quoted
 from partygraph.transfer.text import word
 
 # Which of several headers for one column comes first.
-_OPTION, _LAYOUT, _OWN, _COMMON = 0, 100, 200, 300
+_OPTION, _LAYOUT, _OWN, _COMMON, _LAST = 0, 100, 200, 300, 400
 _GROUP_READERS = {
     **dict.fromkeys(("groups", "teams"), cells.group_list),
     **dict.fromkeys(("group", "team"), cells.group_or_list),
@@ -50,6 +50,9 @@ class Columns:
         for position, text in enumerate(texts):
             if text:
                 self._place(position, text)
+        self.numbered = False
+        if self.table.name == "users" and not self.layout.name:
+            self._stand_in(texts)
         if "groups" not in self.columns and not options.group and self.table.name == "users":
             self.unread |= {s.position: s.header for s in self.columns.pop("rights", [])}
         for slots in self.columns.values():
@@ -88,8 +91,24 @@ class Columns:
         elif name not in self.layout.leave_out:
             self.unread[position] = text
 
-    def _add(self, position: int, text: str, name: str, rank: int) -> None:
-        read, header = self.table.column(name).kind.read, self.words[position]
+    def _stand_in(self, texts: Sequence[str]) -> None:
+        """A login counts where the address is missing, and an employee's number after that."""
+        for position, name in enumerate(self.words):
+            if name in vendors.WORDS["login"]:
+                self._add(
+                    position, texts[position], "email", _LAST + position, cells.address_if_any
+                )
+            elif name in vendors.WORDS["staff_number"] and "directory_id" not in self.columns:
+                self._add(position, texts[position], "directory_id", _LAST, cells.staff_number)
+                self.numbered, self.issuer = True, vendors.STAFF_ISSUER
+                if "user_key" not in self.columns:
+                    self._add(position, texts[position], "user_key", _LAST, cells.staff_number)
+            else:
+                continue
+            self.unread.pop(position, None)
+
+    def _add(self, position: int, text: str, name: str, rank: int, read: Any = None) -> None:
+        read, header = read or self.table.column(name).kind.read, self.words[position]
         if name == "rights" and header not in ("rights", "right"):
             read = cells.role
         elif name == "groups":

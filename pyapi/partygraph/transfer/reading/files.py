@@ -100,4 +100,4 @@ def _is_ldif(file: Path) -> bool:
         return file.suffix.lower() in ldif_file.SUFFIXES
     lines = _start(file).splitlines()
     first = next((line for line in lines if line.strip() and line[:1] not in b"# "), b"")
-    return first.lower().startswith((b"dn:", b"version:"))
+    return bool(re.match(rb"dn:|version: *1", first.lower()))

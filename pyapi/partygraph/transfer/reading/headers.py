@@ -12,6 +12,7 @@ from partygraph.transfer.text import header_word
 
 NAMES = {"first_names", "last_name", "name"}
 _OF_GROUPS = {"email", "name", "user_key"}
+_STAND_INS = vendors.WORDS["login"] | vendors.WORDS["staff_number"]
 
 
 class Header(NamedTuple):
@@ -70,8 +71,8 @@ def choose(rows: Sequence[Sequence[str]], table: Table | None, options: Options)
         raise Unreadable(_no_header(rows, table, options))
     if not found:
         raise Unreadable(
-            "neither its name nor its header says which table this is, and it has no address for "
-            "a list of users. Pass --column HEADER=email, or --table with one of: "
+            "neither its name nor its header says which table this is, and it has no address or id "
+            "for a list of users. Pass --column HEADER=email, or --table with one of: "
             f"{', '.join(TABLES)}."
         )
     tied = [h.table.name for h in found if h.table and h.known == found[0].known]
@@ -102,6 +103,8 @@ def _names(table: Table, words: set[str]) -> set[str]:
     names = {table.by_header[header].name for header in words if header in table.by_header}
     if table.name == "members":
         return names - NAMES  # With names, a sheet that could be either is the users.
+    if table.name == "users" and names & NAMES and words & _STAND_INS:
+        names.add("email")
     return names - {"rights"} if table.name == "users" and "groups" not in names else names
 
 

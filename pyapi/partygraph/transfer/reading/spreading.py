@@ -4,10 +4,12 @@ from partygraph.transfer.reading.staging import Origin, Staging
 from partygraph.transfer.reading.vendors import Layout
 from partygraph.transfer.report import quoted
 
+_ITS_LEVEL = "s.access_level in (l.level_name, l.access_level::text)"
 
-def spread(staging: Staging, table: str, origin: int, layout: Layout) -> None:
+
+def spread(staging: Staging, table: str, origin: int, layout: Layout, numbered: bool) -> None:
     """Copy or move the rows of one sheet to the other tables that they belong in."""
-    file, headers, vendor, _ = staging.origins[origin]
+    file, headers, vendor, *_ = staging.origins[origin]
     rows = f"import_{table} s where s.origin = {origin}"
 
     def into(other: str, rest: str, **columns: tuple[str, str]) -> None:
@@ -23,12 +25,22 @@ def spread(staging: Staging, table: str, origin: int, layout: Layout) -> None:
             """
         )
 
+    if table == "users":
+        # An employee's number is an id only for someone who has, or had, no address.
+        staging.session.run(
+            f"""update import_users s set issuer = null, directory_id = null
+                where s.origin = {origin} and {numbered} and s.email is not null
+                  and not exists (select from acs.user_identities i
+                                  where (i.issuer, i.subject) = (s.issuer, s.directory_id))"""
+        )
     if table == "users" and "groups" in headers:
         into(
             "members",
-            f"{rows} and s.email is not null",
+            f"{rows} and coalesce(s.email, s.directory_id) is not null",
             group=("groups", "unnest(s.groups)"),
             member=("email", "s.email"),
+            directory_id=("directory_id", "case when s.email is null then s.directory_id end"),
+            issuer=("directory_id", "case when s.email is null then s.issuer end"),
             rights=("rights", "s.rights"),
         )
     elif table == "groups" and "parent" in headers:
@@ -67,13 +79,19 @@ def spread(staging: Staging, table: str, origin: int, layout: Layout) -> None:
 
 def _keep_highest(staging: Staging, origin: int) -> None:
     """Someone may reach a path in several ways, and a user has one share of a project."""
+    for line, role in staging.session.rows(
+        f"""delete from import_grants s where origin = {origin} and not exists (
+                select from acs.access_levels l where {_ITS_LEVEL})
+            returning line, access_level"""
+    ):
+        staging.notice(origin, line, "access_level", f"{quoted(role)} is no known role; left out")
     staging.session.run(
         f"""
         delete from import_grants where origin = {origin} and n in (
             select n from import_grants where origin = {origin}
             except
             (select distinct on (s.project, acs.fold(s."user")) s.n
-             from import_grants s left join acs.access_levels l on l.level_name = s.access_level
+             from import_grants s join acs.access_levels l on {_ITS_LEVEL}
              where s.origin = {origin}
              order by s.project, acs.fold(s."user"), (s.valid_until <= now()) is true,
                       l.access_level desc, s.valid_until desc, s.n))
@@ -83,7 +101,7 @@ def _keep_highest(staging: Staging, origin: int) -> None:
 
 def _stage_paths(staging: Staging, origin: int, separator: str) -> None:
     """The projects a/b/c, a/b and a, each inside the next."""
-    file, headers, vendor, _ = staging.origins[origin]
+    file, headers, vendor, *_ = staging.origins[origin]
     names = dict.fromkeys(("project_key", "parent"), headers["project"])
     staging.session.run(
         f"""

@@ -23,12 +23,14 @@ class Origin(NamedTuple):
 
     `vendor`: a directory wrote it, so it may name people whom the other files rightly lack.
     `founds`: it lists people by name with their groups, and neither need a list of their own.
+    `by_name`: it gives groups no keys, so their names stand in.
     """
 
     file: str
     headers: Mapping[str, str]
     vendor: bool = False
     founds: bool = False
+    by_name: bool = False
 
 
 class Field(NamedTuple):
@@ -71,6 +73,8 @@ class Staging:
         # The file that holds each table, and every header that a file has.
         self.sheets: dict[str, str] = {}
         self.headers: set[str] = set()
+        # For namesakes.py: a name and a header -> the first file, line and cell.
+        self.scopes: dict[tuple[object, ...], tuple[str, int, str]] = {}
         self.complete = True
         # A sign that the file may be cut off, too weak to refuse it unless something is pruned.
         self.cut_off: str | None = None

@@ -5,7 +5,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from partygraph.transfer.reading import cells, doubt, headers, markers, spreading, vendors
+from partygraph.transfer.reading import (
+    cells,
+    doubt,
+    headers,
+    markers,
+    namesakes,
+    spreading,
+    vendors,
+)
 from partygraph.transfer.reading.columns import Columns, Slot
 from partygraph.transfer.reading.staging import Origin, Staging
 from partygraph.transfer.report import Reading, Unreadable, plural, quoted
@@ -54,7 +62,7 @@ class TableRows:
 
     def _constants(self) -> dict[str, Any]:
         constants: dict[str, Any] = {}
-        if "directory_id" in self.columns.columns:
+        if self.columns.columns.keys() & {"directory_id", "group_directory_id"}:
             constants["issuer"] = self.columns.issuer
         if group := self.options.group:
             name = {"users": "groups", "members": "group"}.get(self.table.name)
@@ -73,16 +81,20 @@ class TableRows:
             | {slot.name: slot.header for slot in reversed(columns.slots())},
             vendor=bool(self.layout.name),
             founds=self.table.name == "members" and not headers.NAMES.isdisjoint(names),
+            by_name=not namesakes.keyed(columns),
         )
         staged = [*names, *self.constants, *marked, *["profile"] * bool(columns.profile)]
         writer = self.staging.writer(self.table.name, origin, staged)
         needs = [[names.index(n) for n in need if n in names] for need in self.table.row_needs]
         needs, problems = [need for need in needs if need], self.findings.problems
+        watcher = namesakes.Namesakes(self.staging, self.file, columns)
         for line, row in rows:
             if self.leave_out and self._left_out(row):
                 continue
             before = len(problems)
             values = [self._first(choices, line, row) for choices in slots]
+            if watcher.telling:
+                watcher.watch(line, row, dict(zip(names, values, strict=True)))
             values += self.constants.values()
             standing = self._standing(line, row) if marked else None
             if standing:
@@ -104,7 +116,9 @@ class TableRows:
                     self.findings.problem(self.file, line, header, "the cell is empty")
         writer.flush()
         self._report()
-        spreading.spread(self.staging, self.table.name, writer.origin, self.layout)
+        spreading.spread(
+            self.staging, self.table.name, writer.origin, self.layout, columns.numbered
+        )
 
     def _left_out(self, row: list[str]) -> bool:
         for position, values in self.leave_out:
@@ -147,6 +161,9 @@ class TableRows:
                 cell = cell.shown
             cell = tidy(cell)
             return slot.read(cell, self.options) if cell else slot.unset
+        except cells.Remark as remark:
+            self.findings.notice(self.file, line, slot.header, remark.args[0])
+            return remark.args[1]
         except ValueError as error:
             self.findings.problem(self.file, line, slot.header, str(error))
             return None

@@ -8,6 +8,7 @@ from partygraph.transfer.reading import markers, vendors
 from partygraph.transfer.reading.cells import (
     ADDRESS,
     BOOLEAN,
+    EXTERNAL_ID,
     GROUPS,
     ID,
     KEY,
@@ -53,7 +54,7 @@ class Table:
         self.name = name
         self.names = {word(name), *spellings.split()}
         self.needs = [need.split() for need in needs]
-        self.row_needs = [need for need in self.needs if need != [bare]]
+        self.row_needs = [need for need in self.needs if bare not in need]
         self.columns = columns
         self.telling = telling.split()
         self.common = vendors.COLUMNS.get(name, {})
@@ -142,12 +143,12 @@ _TABLES = (
     Table(
         "users",
         "user people staff employees accounts",
-        ["email"],
+        ["email directory_id"],
         Column("email", ADDRESS, f"{_EMAIL} useremail"),
         *_NAMES,
         Column("user_key", KEY, "key id userid employeeid employeenumber"),
         Column("screen_name", TEXT, "username login nickname"),
-        Column("external_id", KEY),
+        Column("external_id", EXTERNAL_ID),
         *_IDS,
         Column("user_state", MARKER),
         _UNTIL,

@@ -50,6 +50,7 @@ DOUBT = {
     name: re.compile(re.sub(r"\n *", "", text).replace(" ", " ?"))
     for name, text in _DATA["doubt"].items()
 }
+STAFF_ISSUER = "hr"
 IDS: dict[str, str] = _DATA["ids"]
 ALIASES: dict[str, str] = _DATA["ldap"].pop("aliases")
 LDAP = _lists(_DATA["ldap"])
