@@ -1,0 +1,156 @@
+"""Everything that is on record at one moment, and what the database lets each user reach."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import psycopg
+
+from outcomes.world import DAYS, PLAIN, RULES, TABLES, TENANTS, USERS, World
+
+
+class Row(NamedTuple):
+    """`name` lasts as long as the row, whatever its key, and `parent` is such a name.
+
+    `project` decides who has the row: its own, or that of the row that it follows.
+    """
+
+    name: str
+    table: str
+    key: int
+    ref: int | None
+    parent: str | None
+    project: int | None
+    assignee: str | None = None
+    content: tuple = ()
+
+
+class Project(NamedTuple):
+    parent: int | None
+    inherits: bool
+    wall: str | None
+
+
+class Grant(NamedTuple):
+    """A share or a grant, on one of the days that the judge looks at."""
+
+    project: int
+    party: str
+    level: int
+    min_rights: int
+    day: int
+
+
+class Membership(NamedTuple):
+    group: str
+    user: str
+    rights: int
+    day: int
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    rows: dict[str, Row]
+    projects: dict[int, Project]
+    grants: frozenset[Grant]
+    memberships: frozenset[Membership]
+    components: frozenset[tuple[str, str]]
+
+
+class Answers(NamedTuple):
+    """The database's own: (user, row) for all that can be read, and each user's levels."""
+
+    readable: set[tuple[str, str]]
+    levels: dict[tuple[str, int], int]
+
+
+def _each_day(source):
+    return f"""{source} join unnest(array{list(DAYS)}) day
+               on tstzrange(valid_from, valid_until) @> now() + day * interval '1 day'"""
+
+
+GRANTS = """(select project_id, party_id, access_level, 1 as min_rights, valid_from, valid_until
+             from acs.project_shares
+             union all
+             select project_id, party_id, access_level, min_rights, valid_from, valid_until
+             from acs.permissions join acs.access_levels on level_name = privilege) g"""
+RECORDS = (
+    " union all ".join(
+        f"select '{name}', serial, id, ref, assignee, label, body from {name}" for name in TABLES
+    ),
+    "select project_id, kind, project_key, parent_id, inherit_p, wall_group_id from acs.projects",
+    f"select project_id, party_id, access_level, min_rights, day from {_each_day(GRANTS)}",
+    f"select group_id, member_id, rights, day from {_each_day('acs.membership_rels')}"
+    " where member_state = 'approved'",
+    "select group_id, component_id from acs.composition_rels",
+)
+READABLE = " union all ".join(f"select '{name} #' || serial from {name}" for name in TABLES)
+LEVELS = "select user_id, project_id, access_level from acs.authorized_projects"
+
+
+def take(world: World) -> Snapshot:
+    rows, projects, grants, members, components = (
+        world.observer.execute(query, prepare=True).fetchall() for query in RECORDS
+    )
+    names = world.names
+    return Snapshot(
+        rows=_linked(rows, projects, names),
+        projects={
+            id_: Project(parent, inherits, names.get(wall))
+            for id_, _, _, parent, inherits, wall in projects
+        },
+        grants=frozenset(Grant(id_, names[party], *rest) for id_, party, *rest in grants),
+        memberships=frozenset(Membership(names[g], names[u], *rest) for g, u, *rest in members),
+        components=frozenset((names[outer], names[inner]) for outer, inner in components),
+    )
+
+
+def _linked(records, projects, names):
+    project_ids = {(kind, int(key)): id_ for id_, kind, key, *_ in projects}
+    by_key = {(table, key): f"{table} #{serial}" for table, serial, key, *_ in records}
+    rows = []
+    for table, _, key, ref, assignee, *content in records:
+        kind, parent_table = TABLES[table].kind, TABLES[table].parent
+        project = project_ids.get((kind, key) if kind else (TABLES[parent_table].kind, ref))
+        name, parent = by_key[table, key], by_key.get((parent_table, ref))
+        rows.append(Row(name, table, key, ref, parent, project, names.get(assignee), (*content,)))
+
+    plain = [each for each in projects if each[1] == RULES[PLAIN].kind]
+    by_project = {row.project: row.name for row in rows if TABLES[row.table].kind}
+    by_project |= {id_: f"{PLAIN} #{id_}" for id_, *_ in plain}
+    for id_, _, key, parent, *_ in plain:
+        rows.append(Row(by_project[id_], PLAIN, int(key), parent, by_project.get(parent), id_))
+    return {row.name: row for row in sorted(rows, key=lambda row: (row.table, row.key))}
+
+
+def ask(world: World) -> Answers:
+    readable = set()
+    with world.app.transaction():
+        for user in USERS:
+            world.app.execute("select acs.set_current_user(%s)", [world.ids[user]], prepare=True)
+            readable |= {(user, name) for (name,) in world.app.execute(READABLE, prepare=True)}
+    levels = {}
+    for user_id, project, level in world.owner.execute(LEVELS, prepare=True):
+        pair = world.names[user_id], project
+        levels[pair] = max(level, levels.get(pair, 0))
+    return Answers(readable, levels)
+
+
+def freedoms(world: World, tenant: str) -> set[str]:
+    """Which of a tenant's own affairs would go through. Each is tried, and rolled back."""
+    ids, (_, *team) = world.ids, TENANTS[tenant]
+    group = ids[f"{tenant}_team"]
+    affairs = {
+        f"{user} leaves her team": f"select acs.act_as({ids[user]});"
+        f" select acs_group.leave({group}, {ids[user]})"
+        for user in team
+    }
+    affairs[f"{tenant}'s team is deleted"] = f"select acs_group.delete({group})"
+    possible = set()
+    for affair, statements in affairs.items():
+        try:
+            with world.app.transaction(force_rollback=True):
+                world.app.execute(f"{statements}; set constraints all immediate")
+            possible.add(affair)
+        except psycopg.DatabaseError:
+            pass
+    return possible

@@ -1,0 +1,56 @@
+"""Whatever statements a user runs, the outcomes hold. docs/testing.md says how to add to this."""
+
+import pytest
+
+from outcomes import snapshot
+from outcomes.play import Game, Tally
+from outcomes.verbs import VERBS
+from outcomes.world import FOREIGN_KEYS, World
+from support.effort import EFFORT
+
+SEEDS = range(len(FOREIGN_KEYS) * EFFORT)
+
+
+@pytest.fixture(scope="module")
+def world(server, new_database):
+    dsn = new_database()
+    with World(server, dsn) as world:
+        yield world
+    new_database.drop(dsn)
+
+
+@pytest.fixture(scope="module")
+def tally(world):
+    tally = Tally()
+    for seed in SEEDS:
+        Game(world, seed, tally).play()
+    return tally
+
+
+def test_no_transaction_breaks_an_outcome(tally, tmp_path):
+    for finding in tally.findings:
+        script = tmp_path / f"{finding.seed}-{finding.number}.sql"
+        script.write_text("\n".join(finding.script))
+    report = "\n".join(map(str, tally.findings[:20]))
+    assert not tally.findings, f"{len(tally.findings)} found, with scripts in {tmp_path}:\n{report}"
+
+
+def test_a_fair_share_of_every_verb_goes_through(tally):
+    """Refusing everything would break no outcome."""
+    rare = [verb for verb in VERBS if tally.done[verb] <= tally.tried[verb] // 20]
+    assert {verb: f"{tally.done[verb]} of {tally.tried[verb]}" for verb in rare} == {}
+    assert tally.done.total() > tally.tried.total() / 4
+
+
+@pytest.mark.parametrize("seed", range(2 * EFFORT))
+def test_a_repair_gives_nobody_more_after_rows_were_moved_unseen(world, seed):
+    game = Game(world, seed, Tally())
+    folders = [row.key for row in game.state.rows.values() if row.table == "folders"]
+    rows = [row for row in game.state.rows.values() if row.table in ("folders", "documents")]
+    for row in game.random.sample(rows, 8):
+        # A folder's parent has a lower key, so this makes no cycle.
+        places = [key for key in folders if row.table == "documents" or key < row.key]
+        world.displace(row.table, row.key, game.random.choice([None, *places]))
+    displaced, game.state = game.state, snapshot.take(world)
+    assert game.state != displaced
+    assert game.repair() == set()

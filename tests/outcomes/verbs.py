@@ -1,0 +1,291 @@
+"""What a user may try. A verb takes the dice and returns SQL: one statement, or several in a row."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from outcomes.dice import Dice
+from outcomes.world import (
+    DEVELOPER,
+    GROUPS,
+    LABELS,
+    MAINTAINER,
+    OPEN_GROUP,
+    OWNER,
+    PLAIN,
+    SOON,
+    TABLES,
+    literal,
+    project_sql,
+)
+
+LEVELS = {"guest": 10, "developer": DEVELOPER, "maintainer": MAINTAINER, "owner": OWNER}
+
+
+class Verb(NamedTuple):
+    """`managing`: it is checked only under `act_as`, and is otherwise the application's own."""
+
+    write: Callable[[Dice], str]
+    weight: int
+    managing: bool
+
+
+VERBS: dict[str, Verb] = {}
+
+
+def verb(weight=2, managing=False):
+    def register(write):
+        VERBS[write.__name__] = Verb(write, weight, managing)
+        return write
+
+    return register
+
+
+def _values(dice, table, key):
+    return f"({key}, {dice.parent(table)}::int, {dice.random.randrange(10**6)})"
+
+
+def _owner_or_less(dice):
+    return dice.one_of(OWNER, OWNER, DEVELOPER)
+
+
+@verb()
+def insert(dice, table=None):
+    table = table or dice.one_of(*(t for t in TABLES if dice.freed[t]), dice.table())
+    rows = [_values(dice, table, dice.new_key(table)) for _ in range(dice.one_of(1, 1, 3))]
+    return f"insert into {table} (id, ref, body) values {', '.join(reversed(rows))}"
+
+
+@verb(1)
+def edit(dice):
+    table = dice.table()
+    where = dice.one_of("true", f"id in ({dice.keys(table)})")
+    return f"update {table} set body = {dice.random.randrange(10**6)} where {where}"
+
+
+@verb()
+def assign(dice):
+    return f"update issues set assignee = {dice.someone()} where id = {dice.row('issues').key}"
+
+
+@verb(6)
+def reparent(dice, table=None):
+    table = table or dice.table()
+    row = dice.row(table, TABLES[table].move)
+    return f"update {table} set ref = {dice.parent(table, row)} where id = {row.key}"
+
+
+@verb()
+def reparent_many(dice):
+    table = dice.table()
+    keys = dice.keys(table, TABLES[table].move)
+    ref = f"case id % 2 when 0 then {dice.parent(table)} else {dice.parent(table)}::int end"
+    return f"update {table} set ref = {ref} where id in ({keys})"
+
+
+@verb(3)
+def delete(dice, table=None):
+    table = table or dice.table()
+    return f"delete from {table} where id = {dice.free(dice.row(table, _owner_or_less(dice)))}"
+
+
+@verb(1)
+def delete_many(dice):
+    table = dice.table()
+    return f"delete from {table} where id in ({dice.keys(table, OWNER)})"
+
+
+@verb()
+def delete_label(dice):
+    """Labels are not protected, but protected rows refer to them."""
+    table, label = dice.project_table(), dice.one_of(*LABELS)
+    return (
+        f"insert into labels values ({label}) on conflict do nothing;"
+        f" update {table} set label = {label} where id = {dice.row(table, OWNER).key};"
+        f" delete from labels where id = {label}"
+    )
+
+
+@verb()
+def rekey(dice, table=None):
+    table = table or dice.table()
+    row = dice.row(table, _owner_or_less(dice))
+    return f"update {table} set id = {dice.new_key(table)} where id = {dice.free(row)}"
+
+
+@verb(5)
+def shift_keys(dice):
+    """One row takes the key that another gives up, and maybe one takes the other's parent."""
+    table = dice.project_table()
+    first = dice.row(table, _owner_or_less(dice))
+    # Keys are checked row by row, so the one that is stored first has to give way.
+    pair = first, dice.row(table, OWNER, unlike=first)
+    one, other = sorted(pair, key=lambda row: row.key, reverse=dice.chance(0.1))
+    ref = dice.one_of("ref", "ref", literal(one.ref), literal(one.ref), literal(other.ref))
+    return (
+        f"update {table} set id = case id when {one.key} then {dice.new_key(table)}"
+        f" else {one.key} end, ref = {ref} where id in ({one.key}, {dice.free(other)})"
+    )
+
+
+@verb()
+def swap_keys(dice):
+    table = dice.table()
+    one = dice.row(table, _owner_or_less(dice))
+    other = dice.row(table, OWNER, unlike=one)
+    steps = (one.key, -1), (other.key, one.key), (-1, other.key)
+    return "; ".join(f"update {table} set id = {new} where id = {old}" for old, new in steps)
+
+
+def _source(dice, table):
+    keys = dice.row(table, _owner_or_less(dice)).key, dice.new_key(table)
+    return ", ".join(_values(dice, table, key) for key in keys)
+
+
+def _assignment(dice, table, source):
+    key = f"id = {dice.new_key(table)}"
+    return dice.one_of(f"body = {source}.body", f"ref = {source}.ref", key)
+
+
+@verb()
+def upsert(dice):
+    table = dice.table()
+    return (
+        f"insert into {table} (id, ref, body) values {_source(dice, table)}"
+        f" on conflict (id) do update set {_assignment(dice, table, 'excluded')}"
+    )
+
+
+@verb()
+def merge(dice):
+    table = dice.table()
+    matched = "delete" if dice.chance(0.3) else f"update set {_assignment(dice, table, 's')}"
+    return (
+        f"merge into {table} t using (values {_source(dice, table)}) s (id, ref, body)"
+        f" on t.id = s.id when matched then {matched}"
+        " when not matched then insert (id, ref, body) values (s.id, s.ref, s.body)"
+    )
+
+
+@verb(5)
+def writing_cte(dice):
+    """Two writes in one statement. The second waits for the first, so it can take a freed key."""
+    table = dice.table()
+    first = dice.one_of(rekey, rekey, delete, reparent, insert)(dice, table)
+    if dice.chance(0.6):
+        values = _values(dice, table, dice.new_key(table))
+        second = f"insert into {table} (id, ref, body) select * from (values {values}) v where true"
+    else:
+        second = dice.one_of(rekey, delete, reparent)(dice, dice.one_of(table, dice.table()))
+    return f"with first as ({first} returning 1) {second} and (select count(*) from first) >= 0"
+
+
+@verb(4, managing=True)
+def share(dice):
+    level = dice.one_of(*LEVELS.values(), OWNER)
+    project = dice.project(max(level, MAINTAINER))
+    return f"select acs_project.share({project}, {dice.party()}, {level}{dice.period()})"
+
+
+def _given(dice):
+    """A project and a party that has something there, as two arguments."""
+    pairs = {(grant.project, grant.party) for grant in dice.state.grants}
+    given = [
+        (r, party) for r in dice.projects() for party in dice.ids if (r.project, party) in pairs
+    ]
+    row, party = dice.likely(given, lambda each: dice.level(each[0]) >= MAINTAINER)
+    return f"{project_sql(row.table, row.key)}, {dice.ids[party]}"
+
+
+@verb(managing=True)
+def unshare(dice):
+    return f"select acs_project.unshare({_given(dice)})"
+
+
+@verb(1, managing=True)
+def redate_share(dice):
+    return (
+        f"update acs.project_shares set valid_until = {dice.one_of('null', SOON)}"
+        f" where (project_id, party_id) = ({_given(dice)})"
+    )
+
+
+@verb(managing=True)
+def grant(dice):
+    name, party = dice.one_of(*LEVELS), dice.party()
+    group_p = party in (dice.ids[group] for group in GROUPS)
+    options = dice.period() + (", min_rights => 2" if group_p and dice.chance(0.3) else "")
+    project = dice.project(max(LEVELS[name], MAINTAINER))
+    return f"select acs_permission.grant_permission({project}, {party}, '{name}'{options})"
+
+
+@verb(managing=True)
+def cut(dice):
+    return f"select acs_project.set_inherit({dice.project()}, false)"
+
+
+@verb(managing=True)
+def uncut(dice):
+    project = dice.project(test=lambda row: not dice.state.projects[row.project].inherits)
+    return f"select acs_project.set_inherit({project}, true)"
+
+
+@verb(4, managing=True)
+def wall(dice):
+    project, group = dice.project(), dice.group(dice.one_of(0, 1))
+    successor = f"select acs_project.share({project}, {dice.someone()}, {OWNER}); "
+    return f"{dice.one_of('', successor)}select acs_project.restrict_to({project}, {group})"
+
+
+@verb(1, managing=True)
+def unwall(dice):
+    project = dice.project(test=lambda row: dice.state.projects[row.project].wall)
+    return f"select acs_project.restrict_to({project}, null)"
+
+
+@verb(3, managing=True)
+def move(dice):
+    """Under `act_as` it is also tried on rows' projects, which the application may displace."""
+    row = dice.row(dice.one_of(PLAIN, PLAIN, PLAIN, "folders") if dice.acting else PLAIN, OWNER)
+    parent = dice.place(dice.one_of(PLAIN, "folders"), DEVELOPER, row)
+    target = "null" if dice.chance(0.1) else project_sql(parent.table, parent.key)
+    return f"select acs_project.move({project_sql(row.table, row.key)}, {target})"
+
+
+@verb(1, managing=True)
+def new_project(dice):
+    key = dice.random.randrange(100, 10_000)
+    return f"select acs_project.new('{key}', parent_id => {dice.project(DEVELOPER)})"
+
+
+@verb(1, managing=True)
+def delete_project(dice):
+    return f"select acs_project.delete({project_sql(PLAIN, dice.row(PLAIN, OWNER).key)}, true)"
+
+
+@verb(managing=True)
+def add_member(dice):
+    rights = dice.one_of(1, 1, 1, 2)
+    return (
+        f"select acs_group.add_member({dice.group(2)}, {dice.someone()}, {rights}{dice.period()})"
+    )
+
+
+@verb(managing=True)
+def remove_member(dice):
+    members = sorted({each[:2] for each in dice.state.memberships if each.rights == 1})
+    group, user = dice.likely(
+        members or [(OPEN_GROUP, dice.user)],
+        lambda each: dice.access.rights(dice.user, each[0]) == 2,
+    )
+    return f"select acs_group.remove_member({dice.ids[group]}, {dice.ids[user]})"
+
+
+@verb(1, managing=True)
+def join(dice):
+    group = dice.likely(GROUPS, lambda group: group == OPEN_GROUP)
+    return f"select acs_group.join({dice.ids[group]}, {dice.ids[dice.user]})"
+
+
+@verb(1, managing=True)
+def leave(dice):
+    return f"select acs_group.leave({dice.group(1)}, {dice.ids[dice.user]})"

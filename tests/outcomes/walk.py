@@ -1,0 +1,74 @@
+"""Who has what in a snapshot, worked out from the manual's rules without asking the database."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+
+from outcomes.snapshot import Row, Snapshot
+from outcomes.world import DAYS, OWNER, RULES, USERS
+
+
+class Access:
+    """`lifted` holds the (project, day) whose walls are to be overlooked."""
+
+    def __init__(self, snapshot: Snapshot, lifted: Collection[tuple[int, int]] = ()):
+        self.snapshot, self.lifted = snapshot, lifted
+        self._grants = defaultdict(list)
+        for grant in snapshot.grants:
+            self._grants[grant.project, grant.day].append(grant)
+        self._rights = {(user, day): {user: 1} for user in USERS for day in DAYS}
+        for group, user, rights, day in snapshot.memberships:
+            held = self._rights[user, day]
+            held[group] = max(rights, held.get(group, 0))
+            for outer in self._around(group):
+                held.setdefault(outer, 1)
+        self._levels = {}
+
+    def _around(self, group):
+        for outer, inner in self.snapshot.components:
+            if inner == group:
+                yield outer
+                yield from self._around(outer)
+
+    def rights(self, user: str, party: str, day: int = 0) -> int:
+        """2 for a group's moderator, 1 for a member at any depth or the user herself, else 0."""
+        return self._rights[user, day].get(party, 0)
+
+    def path(self, project: int | None) -> Iterator[int]:
+        while project is not None:
+            yield project
+            project = self.snapshot.projects[project].parent
+
+    def walls(self, project: int | None, day: int = 0) -> set[str]:
+        standing = (each for each in self.path(project) if (each, day) not in self.lifted)
+        return {self.snapshot.projects[each].wall for each in standing} - {None}
+
+    def shut_out(self, user: str, project: int | None, day: int = 0) -> bool:
+        return not all(self.rights(user, wall, day) for wall in self.walls(project, day))
+
+    def level(self, user: str, project: int | None, day: int = 0) -> int:
+        question = user, project, day
+        if question not in self._levels:
+            given = self._given(*question)
+            self._levels[question] = 0 if given and self.shut_out(*question) else given
+        return self._levels[question]
+
+    def _given(self, user, project, day):
+        best = 0
+        for source in self.path(project):
+            for grant in self._grants[source, day]:
+                if self.rights(user, grant.party, day) >= grant.min_rights:
+                    best = max(best, grant.level)
+            if not self.snapshot.projects[source].inherits:
+                break
+        return best
+
+    def owned(self, project: int | None, day: int) -> bool:
+        return any(self.level(user, project, day) == OWNER for user in USERS)
+
+    def may(self, user: str, action: str, row: Row) -> bool:
+        """Whether she may "read", "write", "move" or "delete" the row today."""
+        table = RULES[row.table]
+        if self.level(user, row.project) >= getattr(table, action):
+            return True
+        assigned = table.assignable and row.assignee == user
+        return assigned and action != "delete" and not self.shut_out(user, row.project)
