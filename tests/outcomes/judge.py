@@ -113,7 +113,7 @@ def memberships_change_by_right(change: Change) -> Iterator[Breach]:
 
 
 def nobody_gains_more_than_she_could_give(change: Change) -> Iterator[Breach]:
-    """The bound is a world in which she has given everyone all that she may, and lifted her walls."""
+    """The bound is a world where she has given everyone all she may, and lifted her walls."""
     gains = [
         (old, user, day, level)
         for (old, new), user, day in product(change.kept_projects, USERS, DAYS)

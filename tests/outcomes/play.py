@@ -15,8 +15,8 @@ from outcomes.walk import Access
 from outcomes.world import FOREIGN_KEYS, TENANTS, USERS, World
 
 TRANSACTIONS = 40
-# Denied; a broken constraint; a bad value; one row met twice; something unknown. All else is a bug.
-REFUSALS = ("42501", "23", "22", "21000", "27000", "P0002")
+# Denied; a constraint; a bad value; a wrong state; one row met twice; not found. All else is a bug.
+REFUSALS = ("42501", "23", "22", "55000", "55G", "21000", "27000", "P0002")
 
 
 class Refused(Exception):
@@ -25,7 +25,7 @@ class Refused(Exception):
 
 @dataclass
 class Finding:
-    """`script` makes the world and repeats every transaction that committed, the guilty one last."""
+    """`script` makes the world and repeats each transaction that committed, up to this one."""
 
     seed: int
     number: int
@@ -91,14 +91,14 @@ class Game:
     def _turn(self):
         user, before = self.random.choice(USERS), self.state
         dice = Dice(self.random, self.world.ids, before, user, acting=self.random.random() < 0.65)
-        # Without act_as a sharing verb is the application's, and only the state is judged. So few are.
+        # Without act_as a sharing verb is the application's, and only the state can be judged.
         managing = dice.acting or dice.chance(0.15)
         verbs = {name: verb for name, verb in VERBS.items() if managing or not verb.managing}
         weights = [verb.weight for verb in verbs.values()]
         names = self.random.choices(list(verbs), weights, k=dice.one_of(1, 1, 2, 3, 4))
         managed = any(VERBS[name].managing for name in names)
         answerable = dice.acting or not managed
-        # Trying a tenant's affairs is dear, so it is left to the transactions that may name a group.
+        # Trying a tenant's affairs is dear, so it is left to transactions that may name a group.
         watched = managed and answerable and self._foreign_tenants(user)
         free = {tenant: snapshot.freedoms(self.world, tenant) for tenant in watched or ()}
 

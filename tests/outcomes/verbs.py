@@ -1,4 +1,4 @@
-"""What a user may try. A verb takes the dice and returns SQL: one statement, or several in a row."""
+"""What a user may try. A verb takes the dice and returns SQL: one statement or several."""
 
 from collections.abc import Callable
 from typing import NamedTuple

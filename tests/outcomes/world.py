@@ -11,7 +11,7 @@ from support.databases import unique_name
 
 GUEST, DEVELOPER, MAINTAINER, OWNER = 10, 30, 40, 50
 
-# Periods start and end on these days from now. The judge looks at one day before, between and after.
+# Periods start and end on these days from now. The judge looks before, between and after.
 SOON, LATER = "current_date + 3", "current_date + 10"
 DAYS = (0, 5, 20)
 
@@ -23,7 +23,7 @@ GROUPS = (*TENANTS, *(f"{tenant}_team" for tenant in TENANTS), OPEN_GROUP)
 
 
 class Table(NamedTuple):
-    """A protected table. `kind` is set if its rows are projects; `parent` is what `ref` refers to."""
+    """A protected table. It has a `kind` if its rows are projects. `ref` refers to `parent`."""
 
     kind: str | None
     parent: str
@@ -69,7 +69,7 @@ TABLES = {
 PLAIN = "projects"
 RULES = TABLES | {PLAIN: Table("project", PLAIN, "", write=OWNER)}
 
-# What every foreign key of one world does. None: rows that are projects have no key to their parent.
+# What every foreign key of one world does. With None, no project's row has one to its parent.
 FOREIGN_KEYS = (
     "on delete cascade",
     "on delete cascade on update cascade",
