@@ -25,17 +25,7 @@ begin
 end;
 $$;
 
-create or replace trigger parties_ids after insert on acs.parties
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('party_id');
-
-create or replace trigger parties_fixed before update on acs.parties for each row
-    when ((old.party_id, old.group_p)
-          <> (new.party_id, new.group_p))
-    execute function acs_private.on_fixed_column('party_id and group_p');
-
-create or replace trigger parties_no_truncate before truncate on acs.parties
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.parties', new_ids => 'party_id', fixed => '{party_id,group_p}');
 
 create or replace trigger persons_insert after insert on acs.persons
     referencing new table as new_rows
@@ -45,9 +35,4 @@ create or replace trigger persons_delete after delete on acs.persons
     referencing old table as old_rows
     for each statement execute function acs_private.on_person_delete();
 
-create or replace trigger persons_fixed before update on acs.persons for each row
-    when (old.person_id <> new.person_id)
-    execute function acs_private.on_fixed_column('person_id');
-
-create or replace trigger persons_no_truncate before truncate on acs.persons
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.persons', fixed => '{person_id}');

@@ -56,14 +56,8 @@ create or replace trigger groups_delete after delete on acs.groups
     referencing old table as old_rows
     for each statement execute function acs_private.on_group_delete();
 
-create or replace trigger groups_fixed before update on acs.groups for each row
-    when ((old.group_id, old.group_type)
-          <> (new.group_id, new.group_type))
-    execute function acs_private.on_fixed_column('group_id and group_type');
-
 create or replace trigger parties_fixed_group_type before update on acs.parties for each row
     when (old.group_p and old.object_type <> new.object_type)
     execute function acs_private.on_fixed_column('a group''s object_type');
 
-create or replace trigger groups_no_truncate before truncate on acs.groups
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.groups', fixed => '{group_id,group_type}');

@@ -40,22 +40,5 @@ begin
 end;
 $$;
 
-create or replace trigger membership_rels_insert after insert on acs.membership_rels
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_membership_change();
-
-create or replace trigger membership_rels_update after update on acs.membership_rels
-    referencing old table as old_rows new table as new_rows
-    for each statement execute function acs_private.on_membership_change();
-
-create or replace trigger membership_rels_delete after delete on acs.membership_rels
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_membership_change();
-
-create or replace trigger membership_rels_fixed before update on acs.membership_rels for each row
-    when ((old.rel_id, old.group_id, old.member_id, old.rel_type)
-          <> (new.rel_id, new.group_id, new.member_id, new.rel_type))
-    execute function acs_private.on_fixed_column('the id, ends and type');
-
-create or replace trigger membership_rels_no_truncate before truncate on acs.membership_rels
-    for each statement execute function acs_private.on_truncate();
+call acs_private.follow_table('acs.membership_rels', 'acs_private.on_membership_change');
+call acs_private.guard_table('acs.membership_rels', fixed => '{rel_id,group_id,member_id,rel_type}');

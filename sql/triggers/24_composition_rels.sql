@@ -25,22 +25,7 @@ begin
 end;
 $$;
 
-create or replace trigger composition_rels_ids after insert on acs.composition_rels
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('rel_id');
-
-create or replace trigger composition_rels_insert after insert on acs.composition_rels
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_composition_change();
-
-create or replace trigger composition_rels_delete after delete on acs.composition_rels
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_composition_change();
-
-create or replace trigger composition_rels_fixed before update on acs.composition_rels for each row
-    when ((old.rel_id, old.group_id, old.component_id, old.rel_type)
-          <> (new.rel_id, new.group_id, new.component_id, new.rel_type))
-    execute function acs_private.on_fixed_column('the id, ends and type');
-
-create or replace trigger composition_rels_no_truncate before truncate on acs.composition_rels
-    for each statement execute function acs_private.on_truncate();
+call acs_private.follow_table('acs.composition_rels', 'acs_private.on_composition_change',
+                              '{insert,delete}');
+call acs_private.guard_table('acs.composition_rels', new_ids => 'rel_id',
+                             fixed => '{rel_id,group_id,component_id,rel_type}');

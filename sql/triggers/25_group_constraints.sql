@@ -83,21 +83,11 @@ create or replace trigger membership_rels_renewal after update on acs.membership
 create or replace trigger groups_settle_constraints before delete on acs.groups
     for each row execute function acs_private.on_constraining_group_delete();
 
-create or replace trigger group_constraints_ids after insert on acs.group_constraints
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('constraint_id');
-
-create or replace trigger group_constraints_insert after insert on acs.group_constraints
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_constraint_change();
-
-create or replace trigger group_constraints_delete after delete on acs.group_constraints
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_constraint_change();
+call acs_private.follow_table('acs.group_constraints', 'acs_private.on_constraint_change',
+                              '{insert,delete}');
 
 create or replace trigger group_constraints_fixed before update on acs.group_constraints
     for each row when (old is distinct from new)
     execute function acs_private.on_fixed_column('a row');
 
-create or replace trigger group_constraints_no_truncate before truncate on acs.group_constraints
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.group_constraints', new_ids => 'constraint_id');

@@ -12,14 +12,5 @@ begin
 end;
 $$;
 
-create or replace trigger rule_memberships_insert after insert on acs_private.rule_memberships
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_rule_membership_change();
-
-create or replace trigger rule_memberships_update after update on acs_private.rule_memberships
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_rule_membership_change();
-
-create or replace trigger rule_memberships_delete after delete on acs_private.rule_memberships
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_rule_membership_change();
+call acs_private.follow_table('acs_private.rule_memberships', 'acs_private.on_rule_membership_change',
+                              changed_rows_p => true);

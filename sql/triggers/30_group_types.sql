@@ -137,8 +137,7 @@ create or replace trigger group_types_fixed before update on acs.group_types for
           is distinct from (new.group_type, new.supertype, new.lineage))
     execute function acs_private.on_fixed_column('the name, supertype and lineage');
 
-create or replace trigger group_types_no_truncate before truncate on acs.group_types
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.group_types');
 
 create or replace trigger group_type_attributes_seize
     before insert or update or delete on acs.group_type_attributes
@@ -148,10 +147,4 @@ create or replace trigger group_type_attributes_change
     after insert or update or delete on acs.group_type_attributes
     for each row execute function acs_private.on_group_type_attribute_change();
 
-create or replace trigger group_type_attributes_fixed before update on acs.group_type_attributes
-    for each row when ((old.group_type, old.attribute_name) <> (new.group_type, new.attribute_name))
-    execute function acs_private.on_fixed_column('group_type and attribute_name');
-
-create or replace trigger group_type_attributes_no_truncate
-    before truncate on acs.group_type_attributes
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.group_type_attributes', fixed => '{group_type,attribute_name}');

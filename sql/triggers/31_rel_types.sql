@@ -56,5 +56,4 @@ create or replace trigger rel_types_fixed before update on acs.rel_types for eac
           is distinct from (new.rel_type, new.supertype, new.lineage))
     execute function acs_private.on_fixed_column('the name, supertype and lineage');
 
-create or replace trigger rel_types_no_truncate before truncate on acs.rel_types
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.rel_types');

@@ -25,5 +25,4 @@ create or replace trigger user_identities_fixed before update on acs.user_identi
     when (old is distinct from new)
     execute function acs_private.on_fixed_column('a row');
 
-create or replace trigger user_identities_no_truncate before truncate on acs.user_identities
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.user_identities');

@@ -121,25 +121,15 @@ create or replace trigger users_moved after update on acs.users for each row
     when (old.user_state <> new.user_state)
     execute function acs_private.on_user_moved();
 
-create or replace trigger users_fixed before update on acs.users for each row
-    when (old.user_id <> new.user_id)
-    execute function acs_private.on_fixed_column('user_id');
-
 create or replace trigger users_service_fixed before update on acs.users for each row
     when (old.service_p <> new.service_p)
     execute function acs_private.on_fixed_column('service_p');
 
-create or replace trigger users_no_truncate before truncate on acs.users
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.users', fixed => '{user_id}');
 
 create or replace trigger parties_email after update on acs.parties for each row
     when (not new.group_p and old.email is distinct from new.email
           and acs.fold(old.email) is distinct from acs.fold(new.email))
     execute function acs_private.on_email_change();
 
-create or replace trigger user_preferences_fixed before update on acs.user_preferences for each row
-    when (old.user_id <> new.user_id)
-    execute function acs_private.on_fixed_column('user_id');
-
-create or replace trigger user_preferences_no_truncate before truncate on acs.user_preferences
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.user_preferences', fixed => '{user_id}');

@@ -1,10 +1,3 @@
-create or replace trigger roles_ids after insert on acs.roles
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('role_id');
-
-create or replace trigger roles_fixed before update on acs.roles for each row
-    when (old.role_id <> new.role_id)
-    execute function acs_private.on_fixed_column('role_id');
-
-create or replace trigger roles_no_truncate before truncate on acs.roles
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.roles', new_ids => 'role_id', fixed => '{role_id}');
+call acs_private.guard_table('acs.user_roles', new_ids => 'assignment_id',
+                             fixed => '{assignment_id,user_id,role_id}');

@@ -16,13 +16,4 @@ create or replace trigger statuses_activity after update on acs.statuses for eac
     when (old.is_active <> new.is_active)
     execute function acs_private.on_status_activity_change();
 
-create or replace trigger statuses_ids after insert on acs.statuses
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('status_id');
-
-create or replace trigger statuses_fixed before update on acs.statuses for each row
-    when (old.status_id <> new.status_id)
-    execute function acs_private.on_fixed_column('status_id');
-
-create or replace trigger statuses_no_truncate before truncate on acs.statuses
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.statuses', new_ids => 'status_id', fixed => '{status_id}');

@@ -15,25 +15,7 @@ begin
 end;
 $$;
 
-create or replace trigger user_statuses_insert after insert on acs.user_statuses
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_user_status_change();
-
-create or replace trigger user_statuses_update after update on acs.user_statuses
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_user_status_change();
-
-create or replace trigger user_statuses_delete after delete on acs.user_statuses
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_user_status_change();
-
-create or replace trigger user_statuses_ids after insert on acs.user_statuses
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('assignment_id');
-
-create or replace trigger user_statuses_fixed before update on acs.user_statuses for each row
-    when ((old.assignment_id, old.user_id) <> (new.assignment_id, new.user_id))
-    execute function acs_private.on_fixed_column('assignment_id and user_id');
-
-create or replace trigger user_statuses_no_truncate before truncate on acs.user_statuses
-    for each statement execute function acs_private.on_truncate();
+call acs_private.follow_table('acs.user_statuses', 'acs_private.on_user_status_change',
+                              changed_rows_p => true);
+call acs_private.guard_table('acs.user_statuses', new_ids => 'assignment_id',
+                             fixed => '{assignment_id,user_id}');

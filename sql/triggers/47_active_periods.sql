@@ -27,14 +27,4 @@ begin
 end;
 $$;
 
-create or replace trigger users_activity_insert after insert on acs.users
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_account_change();
-
-create or replace trigger users_activity_update after update on acs.users
-    referencing old table as old_rows new table as new_rows
-    for each statement execute function acs_private.on_account_change();
-
-create or replace trigger users_activity_delete after delete on acs.users
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_account_change();
+call acs_private.follow_table('acs.users', 'acs_private.on_account_change', named => 'users_activity');

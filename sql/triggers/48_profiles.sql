@@ -17,12 +17,7 @@ $$;
 create or replace trigger user_profiles_tidy before insert or update on acs.user_profiles
     for each row execute function acs_private.on_profile_row();
 
-create or replace trigger user_profiles_fixed before update on acs.user_profiles for each row
-    when (old.user_id <> new.user_id)
-    execute function acs_private.on_fixed_column('user_id');
-
-create or replace trigger user_profiles_no_truncate before truncate on acs.user_profiles
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.user_profiles', fixed => '{user_id}');
 
 create or replace function acs_private.on_profile_field_row()
 returns trigger
@@ -39,16 +34,8 @@ $$;
 create or replace trigger profile_fields_name before insert or update on acs.profile_fields
     for each row execute function acs_private.on_profile_field_row();
 
-create or replace trigger profile_fields_ids after insert on acs.profile_fields
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('field_id');
-
-create or replace trigger profile_fields_fixed before update on acs.profile_fields for each row
-    when ((old.field_id, old.field_type, old.multi_p) <> (new.field_id, new.field_type, new.multi_p))
-    execute function acs_private.on_fixed_column('field_id, field_type and multi_p');
-
-create or replace trigger profile_fields_no_truncate before truncate on acs.profile_fields
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.profile_fields', new_ids => 'field_id',
+                             fixed => '{field_id,field_type,multi_p}');
 
 create or replace function acs_private.on_profile_value_row()
 returns trigger
@@ -80,12 +67,7 @@ $$;
 create or replace trigger profile_values_type before insert or update on acs.profile_values
     for each row execute function acs_private.on_profile_value_row();
 
-create or replace trigger profile_values_fixed before update on acs.profile_values for each row
-    when ((old.user_id, old.field_id) <> (new.user_id, new.field_id))
-    execute function acs_private.on_fixed_column('user_id and field_id');
-
-create or replace trigger profile_values_no_truncate before truncate on acs.profile_values
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.profile_values', fixed => '{user_id,field_id}');
 
 create or replace function acs_private.on_profile_of_erased()
 returns trigger

@@ -57,12 +57,7 @@ $$;
 create or replace trigger group_rules_change after insert or update or delete on acs.group_rules
     for each row execute function acs_private.on_rule_change();
 
-create or replace trigger group_rules_fixed before update on acs.group_rules for each row
-    when ((old.group_id, old.built_in_p) <> (new.group_id, new.built_in_p))
-    execute function acs_private.on_fixed_column('group_id and built_in_p');
-
-create or replace trigger group_rules_no_truncate before truncate on acs.group_rules
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.group_rules', fixed => '{group_id,built_in_p}');
 
 -- Before the cascade locks the row of acs.groups, which a holder of the guard may be about to need.
 create or replace function acs_private.on_rule_group_delete()

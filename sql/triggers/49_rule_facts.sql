@@ -45,17 +45,8 @@ begin
 end;
 $$;
 
-create or replace trigger user_roles_rules_insert after insert on acs.user_roles
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_user_role_change();
-
-create or replace trigger user_roles_rules_update after update on acs.user_roles
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_user_role_change();
-
-create or replace trigger user_roles_rules_delete after delete on acs.user_roles
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_user_role_change();
+call acs_private.follow_table('acs.user_roles', 'acs_private.on_user_role_change',
+                              named => 'user_roles_rules', changed_rows_p => true);
 
 create or replace function acs_private.on_profile_value_change()
 returns trigger
@@ -76,17 +67,8 @@ begin
 end;
 $$;
 
-create or replace trigger profile_values_rules_insert after insert on acs.profile_values
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_profile_value_change();
-
-create or replace trigger profile_values_rules_update after update on acs.profile_values
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_profile_value_change();
-
-create or replace trigger profile_values_rules_delete after delete on acs.profile_values
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_profile_value_change();
+call acs_private.follow_table('acs.profile_values', 'acs_private.on_profile_value_change',
+                              named => 'profile_values_rules', changed_rows_p => true);
 
 create or replace function acs_private.on_profile_change()
 returns trigger
@@ -118,17 +100,8 @@ begin
 end;
 $$;
 
-create or replace trigger user_profiles_rules_insert after insert on acs.user_profiles
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_profile_change();
-
-create or replace trigger user_profiles_rules_update after update on acs.user_profiles
-    referencing old table as old_rows new table as new_rows
-    for each statement execute function acs_private.on_profile_change();
-
-create or replace trigger user_profiles_rules_delete after delete on acs.user_profiles
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_profile_change();
+call acs_private.follow_table('acs.user_profiles', 'acs_private.on_profile_change',
+                              named => 'user_profiles_rules');
 
 create or replace function acs_private.on_name_withdrawn()
 returns trigger

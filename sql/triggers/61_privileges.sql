@@ -85,13 +85,8 @@ begin
 end;
 $$;
 
-create or replace trigger privileges_insert after insert on acs.privileges
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_privilege_change();
-
-create or replace trigger privileges_delete after delete on acs.privileges
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_privilege_change();
+call acs_private.follow_table('acs.privileges', 'acs_private.on_privilege_change', '{insert,delete}',
+                              changed_rows_p => true);
 
 create or replace trigger privilege_hierarchy_insert after insert on acs.privilege_hierarchy
     referencing new table as new_rows
@@ -143,16 +138,6 @@ $$;
 create or replace trigger privilege_hierarchy_kept before delete on acs.privilege_hierarchy
     for each row execute function acs_private.on_inclusion_delete();
 
-create or replace trigger privileges_fixed before update on acs.privileges for each row
-    when (old.privilege <> new.privilege)
-    execute function acs_private.on_fixed_column('privilege');
+call acs_private.guard_table('acs.privileges', fixed => '{privilege}');
 
-create or replace trigger privilege_hierarchy_fixed before update on acs.privilege_hierarchy
-    for each row when ((old.privilege, old.child_privilege) <> (new.privilege, new.child_privilege))
-    execute function acs_private.on_fixed_column('privilege and child_privilege');
-
-create or replace trigger privileges_no_truncate before truncate on acs.privileges
-    for each statement execute function acs_private.on_truncate();
-
-create or replace trigger privilege_hierarchy_no_truncate before truncate on acs.privilege_hierarchy
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.privilege_hierarchy', fixed => '{privilege,child_privilege}');

@@ -14,22 +14,15 @@ begin
 end;
 $$;
 
-create or replace trigger membership_rels_endless before insert or update on acs.membership_rels
-    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
-    execute function acs_private.on_endless_period();
-
-create or replace trigger user_roles_endless before insert or update on acs.user_roles
-    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
-    execute function acs_private.on_endless_period();
-
-create or replace trigger user_statuses_endless before insert or update on acs.user_statuses
-    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
-    execute function acs_private.on_endless_period();
-
-create or replace trigger project_shares_endless before insert or update on acs.project_shares
-    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
-    execute function acs_private.on_endless_period();
-
-create or replace trigger permissions_endless before insert or update on acs.permissions
-    for each row when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
-    execute function acs_private.on_endless_period();
+do $$
+declare
+    v_table text;
+begin
+    foreach v_table in array '{membership_rels,user_roles,user_statuses,project_shares,permissions}'::text[] loop
+        execute format($f$
+            create or replace trigger %1$s_endless before insert or update on acs.%1$I for each row
+                when (new.valid_from < '0002-01-01 00:00Z' or new.valid_until >= '9999-01-01 00:00Z')
+                execute function acs_private.on_endless_period()$f$, v_table);
+    end loop;
+end;
+$$;

@@ -1,3 +1,5 @@
+drop procedure acs_private.guard_table, acs_private.follow_table;
+
 -- Keep this file last. It writes down all that the files before it made, as a function, so that the
 -- migration builder carries each version's list to an upgraded database, whatever that has lost.
 do $$
