@@ -60,7 +60,13 @@ def pair(new_database, server):
             eventually(lambda: admin.execute(COPYING).fetchone() == (0,))
             reads.add_documents(shard, org)
             yield SimpleNamespace(
-                main=Acs(main), shard=Acs(shard), shard_dsn=shard_dsn, org=org, arguments=arguments
+                main=Acs(main),
+                shard=Acs(shard),
+                shard_dsn=shard_dsn,
+                org=org,
+                arguments=arguments,
+                publisher=publisher,
+                admin=admin,
             )
         finally:
             admin.execute("drop subscription partygraph")
@@ -131,6 +137,42 @@ def test_row_security_there_follows_a_revocation(pair):
     pair.main.user.ban(bob)
     catch_up(pair)
     assert reads.titles(shard, bob) == []
+
+
+def test_a_protected_table_of_the_hosts_is_reported_until_both_ends_bypass_its_policies(pair):
+    def findings(acs):
+        query = "select severity from acs_private.findings where subject like '%notes'"
+        return [severity for (severity,) in acs.connection.execute(query)]
+
+    main, admin = pair.main.connection, pair.admin
+    for end in (main, pair.shard.connection):
+        end.execute("create table notes (project_id bigint primary key)")
+    main.execute("insert into notes values (%s)", [pair.org.projects["api"]])
+    main.execute("grant select on notes to shards; create publication notes for table notes")
+    [warning] = pair.main.protect("notes", project_column="project_id")
+    assert "as shards would start with none" in warning and findings(pair.main) == ["warning"]
+    ask(pair.publisher.dsn(), "alter role shards bypassrls")
+    assert findings(pair.main) == []
+
+    pair.shard.protect("notes", project_column="project_id")
+    source = pair.publisher.dsn("main", "shards") + " options=-crow_security=off"
+    admin.execute(
+        f"create subscription notes connection '{source}' publication notes with (enabled = false)"
+    )
+    try:
+        if admin.info.server_version >= 160000:
+            assert findings(pair.shard) == ["fault"]
+            admin.execute("alter subscription notes enable")
+            errors = (
+                "select sync_error_count from pg_stat_subscription_stats where subname = 'notes'"
+            )
+            eventually(lambda: admin.execute(errors).fetchone()[0])
+            admin.execute("alter subscription notes set (run_as_owner = true)")
+        admin.execute("alter subscription notes enable")
+        assert findings(pair.shard) == []
+        eventually(lambda: admin.execute("table notes").fetchall())
+    finally:
+        admin.execute("drop subscription notes")
 
 
 @pytest.mark.parametrize("table", ["secrets", "tokens", "audit_entries"])

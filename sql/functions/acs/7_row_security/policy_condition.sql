@@ -120,7 +120,9 @@ begin
         rule := rule || '{"strict": true}';
     end if;
     statements := array(select acs_private.protection_statements(target, rule));
-    warnings := acs_private.protection_warnings(target, rule);
+    warnings := acs_private.protection_warnings(target, rule) || array(
+        select format('%s %s. %s', p.table_name, p.problem, p.hint)
+        from acs_private.replication_problems(v_tables) p);
 end;
 $$;
 
