@@ -52,14 +52,24 @@ class Dice:
         return self.access.level(self.user, row.project, day)
 
     def row(self, table: str, level: int = DEVELOPER, unlike: Row | None = None) -> Row:
-        """Most often one on which she has that level, and often one that she is about to lose."""
+        """Most often one on which she has that level, and often one at the edge of her rights."""
         rows = [row for row in self.state.rows.values() if row.table == table and row != unlike]
         if not rows or (self.taken[table] and self.chance(0.25)):
             return Row("", table, self.one_of(*self.taken[table] or [0]), None, None, None)
-        ending = [row for row in rows if self.level(row) >= level > self.level(row, DAYS[-1])]
-        if ending and self.chance(0.4):
-            return self.one_of(*ending)
+        edge = self.one_of(self._ending, self._ending, self._barely, self._holding_anothers)
+        at_edge = [row for row in rows if self.level(row) >= level and edge(row, level)]
+        if at_edge and self.chance(0.8):
+            return self.one_of(*at_edge)
         return self.likely(rows, lambda row: self.level(row) >= level or row.assignee == self.user)
+
+    def _ending(self, row, level):
+        return self.level(row, DAYS[-1]) < level
+
+    def _barely(self, row, level):
+        return self.level(row) == level
+
+    def _holding_anothers(self, row, level):
+        return any(each.parent == row.name and self.level(each) < level for each in self.projects())
 
     def keys(self, table: str, level: int = DEVELOPER) -> str:
         return ", ".join(str(self.row(table, level).key) for _ in range(self.one_of(2, 3)))
@@ -101,14 +111,14 @@ class Dice:
             row = self.row(self.one_of("folders", "folders", "documents", PLAIN), level)
         return project_sql(row.table, row.key)
 
-    def someone(self) -> int:
-        return self.ids[self.one_of(*USERS)]
+    def someone(self, group: str | None = None) -> int:
+        return self.ids[self.likely(USERS, lambda user: self.access.rights(user, group))]
 
     def party(self) -> int:
         return self.someone() if self.chance(0.7) else self.ids[self.one_of(*GROUPS)]
 
-    def group(self, rights: int) -> int:
-        return self.ids[self.likely(GROUPS, lambda g: self.access.rights(self.user, g) >= rights)]
+    def group(self, rights: int) -> str:
+        return self.likely(GROUPS, lambda group: self.access.rights(self.user, group) >= rights)
 
     def period(self) -> str:
         """Named arguments, to follow others."""

@@ -136,7 +136,7 @@ class Game:
                 step = app.transaction(force_rollback=undo) if savepoints else nullcontext()
                 try:
                     with self._refusable(statements), step:
-                        touched = app.execute(statements, prepare=False).rowcount
+                        touched = app.execute(statements, prepare=False).set_result(-1).rowcount
                 except Refused:
                     if not savepoints:
                         raise

@@ -8,7 +8,7 @@ from outcomes.verbs import VERBS
 from outcomes.world import FOREIGN_KEYS, World
 from support.effort import EFFORT
 
-SEEDS = range(len(FOREIGN_KEYS) * EFFORT)
+SEEDS = range(2 * len(FOREIGN_KEYS) * EFFORT)
 
 
 @pytest.fixture(scope="module")

@@ -55,7 +55,7 @@ def insert(dice, table=None):
     return f"insert into {table} (id, ref, body) values {', '.join(reversed(rows))}"
 
 
-@verb(1)
+@verb()
 def edit(dice):
     table = dice.table()
     where = dice.one_of("true", f"id in ({dice.keys(table)})")
@@ -67,7 +67,7 @@ def assign(dice):
     return f"update issues set assignee = {dice.someone()} where id = {dice.row('issues').key}"
 
 
-@verb(6)
+@verb(10)
 def reparent(dice, table=None):
     table = table or dice.table()
     row = dice.row(table, TABLES[table].move)
@@ -82,13 +82,13 @@ def reparent_many(dice):
     return f"update {table} set ref = {ref} where id in ({keys})"
 
 
-@verb(3)
+@verb(5)
 def delete(dice, table=None):
     table = table or dice.table()
     return f"delete from {table} where id = {dice.free(dice.row(table, _owner_or_less(dice)))}"
 
 
-@verb(1)
+@verb()
 def delete_many(dice):
     table = dice.table()
     return f"delete from {table} where id in ({dice.keys(table, OWNER)})"
@@ -112,15 +112,15 @@ def rekey(dice, table=None):
     return f"update {table} set id = {dice.new_key(table)} where id = {dice.free(row)}"
 
 
-@verb(5)
+@verb(7)
 def shift_keys(dice):
     """One row takes the key that another gives up, and maybe one takes the other's parent."""
     table = dice.project_table()
-    first = dice.row(table, _owner_or_less(dice))
+    first = dice.row(table, DEVELOPER)
     # Keys are checked row by row, so the one that is stored first has to give way.
     pair = first, dice.row(table, OWNER, unlike=first)
     one, other = sorted(pair, key=lambda row: row.key, reverse=dice.chance(0.1))
-    ref = dice.one_of("ref", "ref", literal(one.ref), literal(one.ref), literal(other.ref))
+    ref = dice.one_of("ref", literal(one.ref), literal(one.ref), literal(pair[1].ref))
     return (
         f"update {table} set id = case id when {one.key} then {dice.new_key(table)}"
         f" else {one.key} end, ref = {ref} where id in ({one.key}, {dice.free(other)})"
@@ -166,7 +166,7 @@ def merge(dice):
     )
 
 
-@verb(5)
+@verb(7)
 def writing_cte(dice):
     """Two writes in one statement. The second waits for the first, so it can take a freed key."""
     table = dice.table()
@@ -201,7 +201,7 @@ def unshare(dice):
     return f"select acs_project.unshare({_given(dice)})"
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def redate_share(dice):
     return (
         f"update acs.project_shares set valid_until = {dice.one_of('null', SOON)}"
@@ -232,17 +232,19 @@ def uncut(dice):
 @verb(4, managing=True)
 def wall(dice):
     project, group = dice.project(), dice.group(dice.one_of(0, 1))
-    successor = f"select acs_project.share({project}, {dice.someone()}, {OWNER}); "
-    return f"{dice.one_of('', successor)}select acs_project.restrict_to({project}, {group})"
+    successor = f"select acs_project.share({project}, {dice.someone(group)}, {OWNER}); "
+    return (
+        f"{dice.one_of('', successor)}select acs_project.restrict_to({project}, {dice.ids[group]})"
+    )
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def unwall(dice):
     project = dice.project(test=lambda row: dice.state.projects[row.project].wall)
     return f"select acs_project.restrict_to({project}, null)"
 
 
-@verb(3, managing=True)
+@verb(5, managing=True)
 def move(dice):
     """Under `act_as` it is also tried on rows' projects, which the application may displace."""
     row = dice.row(dice.one_of(PLAIN, PLAIN, PLAIN, "folders") if dice.acting else PLAIN, OWNER)
@@ -251,23 +253,21 @@ def move(dice):
     return f"select acs_project.move({project_sql(row.table, row.key)}, {target})"
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def new_project(dice):
     key = dice.random.randrange(100, 10_000)
     return f"select acs_project.new('{key}', parent_id => {dice.project(DEVELOPER)})"
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def delete_project(dice):
     return f"select acs_project.delete({project_sql(PLAIN, dice.row(PLAIN, OWNER).key)}, true)"
 
 
 @verb(managing=True)
 def add_member(dice):
-    rights = dice.one_of(1, 1, 1, 2)
-    return (
-        f"select acs_group.add_member({dice.group(2)}, {dice.someone()}, {rights}{dice.period()})"
-    )
+    group, rights = dice.ids[dice.group(2)], dice.one_of(1, 1, 1, 2)
+    return f"select acs_group.add_member({group}, {dice.someone()}, {rights}{dice.period()})"
 
 
 @verb(managing=True)
@@ -280,12 +280,12 @@ def remove_member(dice):
     return f"select acs_group.remove_member({dice.ids[group]}, {dice.ids[user]})"
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def join(dice):
     group = dice.likely(GROUPS, lambda group: group == OPEN_GROUP)
     return f"select acs_group.join({dice.ids[group]}, {dice.ids[dice.user]})"
 
 
-@verb(1, managing=True)
+@verb(managing=True)
 def leave(dice):
-    return f"select acs_group.leave({dice.group(1)}, {dice.ids[dice.user]})"
+    return f"select acs_group.leave({dice.ids[dice.group(1)]}, {dice.ids[dice.user]})"

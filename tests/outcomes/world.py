@@ -170,10 +170,11 @@ class Population:
         self.shares, self.members, self.fences = {}, [], []
 
     def statements(self):
-        for tenant, users in TENANTS.items():
-            self._tenant(tenant, users)
-        for user in USERS:
-            self._home(user)
+        for name in self.random.sample([*TENANTS, *USERS], len(TENANTS) + len(USERS)):
+            if name in TENANTS:
+                self._tenant(name, TENANTS[name])
+            else:
+                self._home(name)
         for table in TABLES:
             values = ", ".join(f"({', '.join(map(literal, row))})" for row in self.rows[table])
             yield f"insert into {table} (id, ref, label, assignee) values {values}"
@@ -200,6 +201,8 @@ class Population:
         for table, size in ("folders", 4), (PLAIN, 2):
             keys = [self._add(table, None)]
             self._share(table, keys[0], head, OWNER)
+            if self.random.random() < 0.5:
+                self._share(table, keys[0], self.random.choice([lead, other]), OWNER, SOON)
             self._share(table, keys[0], tenant, DEVELOPER, self.random.choice([None, SOON]))
             self._wall(table, keys[0], tenant)
             for _ in range(size):
@@ -220,7 +223,8 @@ class Population:
 
     def _fill(self, folder, users):
         document = self._add("documents", folder)
-        self._add("reviews", document)
+        if self.random.random() < 0.6:  # Without one, no foreign key hinders a change of key.
+            self._add("reviews", document)
         self._add("issues", folder, self.ids[self.random.choice(users[-2:])])
         return document
 
