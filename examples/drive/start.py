@@ -15,4 +15,4 @@ with embedded.running(folder) as dsn:
     django.setup()
     call_command("migrate", verbosity=0)
     call_command("sample_data")
-    call_command("runserver", *sys.argv[1:], use_reloader=False)
+    call_command("runserver", *sys.argv[1:], use_reloader=False, insecure_serving=True)

@@ -1,19 +1,37 @@
 from django import forms
 from django.contrib.auth.models import User
-
-from drive.models import Document
+from django.core.validators import RegexValidator
 
 LEVELS = {10: "Can read", 30: "Can edit", 40: "Can share", 50: "Owner"}
 
 
 class NameForm(forms.Form):
-    name = forms.CharField(max_length=100)
+    name = forms.CharField(
+        max_length=100,
+        error_messages={
+            "required": "Give it a name.",
+            "max_length": "A name can have 100 characters at most.",
+        },
+        validators=[
+            RegexValidator(
+                r"[\x00-\x1f\x7f-\x9f]", "A name is one line of plain text.", inverse_match=True
+            )
+        ],
+    )
 
 
-class DocumentForm(forms.ModelForm):
-    class Meta:
-        model = Document
-        fields = ["name", "text"]
+class DocumentForm(NameForm):
+    text = forms.CharField(widget=forms.Textarea, required=False)
+
+
+class MoveForm(forms.Form):
+    folder = forms.TypedChoiceField(
+        label="Move to", coerce=int, error_messages={"invalid_choice": "It cannot go there."}
+    )
+
+    def __init__(self, data, folders):
+        super().__init__(data)
+        self.fields["folder"].choices = [("", "Choose a folder"), *folders]
 
 
 class PartyForm(forms.Form):
@@ -21,7 +39,11 @@ class PartyForm(forms.Form):
 
 
 class ShareForm(forms.Form):
-    party = forms.TypedChoiceField(label="Person or team", coerce=int)
+    party = forms.TypedChoiceField(
+        label="Person or team",
+        coerce=int,
+        error_messages={"invalid_choice": "They are not in this organisation."},
+    )
     level = forms.TypedChoiceField(label="Access", coerce=int, choices=LEVELS)
 
     def __init__(self, data, parties):
@@ -30,8 +52,8 @@ class ShareForm(forms.Form):
 
 
 class MemberForm(forms.Form):
-    user = forms.ModelChoiceField(
-        User.objects.all(),
+    name = forms.ModelChoiceField(
+        User.objects.filter(is_active=True),
         to_field_name="username",
-        error_messages={"invalid_choice": "Nobody has that user name."},
+        error_messages=dict.fromkeys(("required", "invalid_choice"), "Nobody has that user name."),
     )

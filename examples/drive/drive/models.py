@@ -1,5 +1,7 @@
 """Teams and shares need no model: they are partygraph's groups and shares."""
 
+from hashlib import sha256
+
 from django.db import models, transaction
 from django.urls import reverse
 
@@ -29,6 +31,11 @@ class Folder(Named):
 class Document(Named):
     parent = models.ForeignKey(Folder, models.CASCADE, related_name="documents")
     text = models.TextField(blank=True)
+
+    @property
+    def version(self):
+        """Sent along with a form, to tell whether someone else has saved since it was opened."""
+        return sha256(f"{self.name}\0{self.text}".encode()).hexdigest()
 
 
 class Organisation(Named):

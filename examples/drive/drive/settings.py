@@ -46,12 +46,20 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "drive.actions.typed",
             ]
         },
     }
 ]
 
-DEBUG = True
+ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+# Without DEBUG, Django would print no error.
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"errors": {"class": "logging.StreamHandler", "level": "ERROR"}},
+    "root": {"handlers": ["errors"]},
+}
 SECRET_KEY = "not a secret: this example listens on localhost only"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"

@@ -1,5 +1,6 @@
 """The share dialog, of a folder or a document."""
 
+from django.contrib import messages
 from django.shortcuts import get_object_or_404
 
 from drive.actions import action, cleaned
@@ -41,11 +42,34 @@ def share(request, model, pk):
     project = project_id(row := get_object_or_404(model, pk=pk))
     data = cleaned(ShareForm(request.POST, candidates(project)))
     get_acs().project.share(project, data["party"], data["level"])
-    return f"{row.get_absolute_url()}?sharing"
+    return report(request, row, project, data["party"], data["level"])
 
 
 @action
 def unshare(request, model, pk):
-    row = get_object_or_404(model, pk=pk)
-    get_acs().project.unshare(project_id(row), cleaned(PartyForm(request.POST))["party"])
-    return f"{row.get_absolute_url()}?sharing" if model.objects.filter(pk=pk) else "home"
+    project = project_id(row := get_object_or_404(model, pk=pk))
+    get_acs().project.unshare(project, party := cleaned(PartyForm(request.POST))["party"])
+    return report(request, row, project, party, 0)
+
+
+def report(request, row, project, party, level):
+    """Says what the party has now, which a team or a folder above can make more than its share."""
+    if not type(row).objects.filter(pk=row.pk):
+        messages.success(request, f"You no longer have access to “{row}”.")
+        return "home"
+    acs = get_acs()
+    theirs = [
+        share.access_level
+        for above in acs.project.path(project)
+        for share in acs.project.shares(above.project_id)
+        if share.party_id == party
+        or acs.group.member_p(share.party_id, party)
+        or acs.group.component_p(share.party_id, party)
+    ]
+    done = f"Shared: “{LEVELS[level]}”." if level else "The share is removed."
+    if (best := max(theirs, default=0)) > level:
+        kept = LEVELS.get(best, "Can read")
+        messages.warning(request, f"{done} A team or a folder above still gives them “{kept}”.")
+    else:
+        messages.success(request, done)
+    return f"{row.get_absolute_url()}?sharing"

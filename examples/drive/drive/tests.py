@@ -1,4 +1,5 @@
 from io import StringIO
+from urllib.parse import urljoin
 
 from django.contrib.auth.models import User
 from django.core.management import call_command
@@ -15,6 +16,7 @@ class DriveTests(TestCase):
         call_command("sample_data", stdout=StringIO())
         rows = [row for model in (Organisation, Document, Folder) for row in model.objects.all()]
         cls.url = {row.name: row.get_absolute_url() for row in rows}
+        cls.pk = {row.name: row.pk for row in rows}
         cls.id = {user.username: party_id(user) for user in User.objects.all()}
         cls.acme = Organisation.objects.get(name="Acme")
         cls.design = get_acs().group.components(cls.acme.group_id)[0].component_id
@@ -25,7 +27,14 @@ class DriveTests(TestCase):
 
     def post(self, who, url, **data):
         self.client.force_login(User.objects.get(username=who))
-        return self.client.post(url, data, follow=True)
+        page = self.acme.get_absolute_url() if "/groups/" in url else urljoin(url, "..")
+        return self.client.post(url, data, follow=True, headers={"Referer": page})
+
+    def save(self, who, title, **data):
+        """Opens the document now. The function that this returns sends the form."""
+        version = self.get(who, self.url[title]).context["row"].version
+        data = {"form": f"document-{self.pk[title]}", "version": version, "name": title} | data
+        return lambda: self.post(who, self.url[title] + "save/", **data)
 
     def readers(self, title):
         names = ("ann", "bo", "cy", "dee")
@@ -56,7 +65,7 @@ class DriveTests(TestCase):
         self.assertEqual(self.readers("Salaries"), ["ann"])
 
     def test_an_editor_adds_and_edits_and_an_owner_deletes(self):
-        self.post("bo", self.url["New logo"] + "save/", name="New logo", text="<b>Blue</b>")
+        self.save("bo", "New logo", text="<b>Blue</b>")()
         self.assertContains(self.get("ann", self.url["New logo"]), "&lt;b&gt;Blue")
         self.post("bo", self.url["Sketches"] + "new-folder/", name="Drafts")
         self.assertContains(self.get("ann", self.url["Sketches"]), "Drafts")
@@ -67,10 +76,12 @@ class DriveTests(TestCase):
         for url, data in [
             (self.url["Holidays"] + "save/", {"name": "Mine"}),
             (self.url["Handbook"] + "new-document/", {"name": "Mine"}),
+            (self.url["Handbook"] + "rename/", {"name": "Mine"}),
+            (self.url["Holidays"] + "move/", {"folder": self.pk["Sketches"]}),
             (self.url["Sketches"] + "delete/", {}),
             (self.url["Sketches"] + "share/", {"party": self.id["bo"], "level": 50}),
             (self.url["Sketches"] + "unshare/", {"party": self.design}),
-            (f"/groups/{self.design}/add/", {"user": "dee"}),
+            (f"/groups/{self.design}/add/", {"name": "dee"}),
             (f"/groups/{self.acme.group_id}/remove/", {"party": self.id["cy"]}),
             (f"/groups/{self.acme.group_id}/new-team/", {"name": "Mine"}),
         ]:
@@ -82,14 +93,61 @@ class DriveTests(TestCase):
         self.post("cy", f"/groups/{group}/new-team/", name="Sales")
         [team] = get_acs().group.components(group)
         add = f"/groups/{team.component_id}/add/"
-        self.assertContains(self.post("cy", add, user="nobody"), "Nobody has that user name")
-        self.assertContains(self.post("cy", add, user="dee"), "must belong to")
-        self.post("cy", f"/groups/{group}/add/", user="dee")
-        self.post("cy", add, user="dee")
+        self.assertContains(self.post("cy", add, name="nobody"), "Nobody has that user name")
+        self.assertContains(self.post("cy", add, name="dee"), "Everyone first")
+        self.post("cy", f"/groups/{group}/add/", name="dee")
+        self.post("cy", add, name="dee")
         self.assertTrue(get_acs().group.member_p(team.component_id, self.id["dee"]))
         self.assertContains(self.get("dee", "/"), "Initech")
         page = self.post("cy", f"/groups/{group}/remove/", party=self.id["cy"])
-        self.assertContains(page, "moderator")
+        self.assertContains(page, "last manager")
+        self.assertTrue(get_acs().group.member_p(team.component_id, self.id["dee"]))
+
+    def test_what_is_moved_takes_its_new_folders_readers(self):
+        self.post("ann", self.url["Salaries"] + "move/", folder=self.pk["Sketches"])
+        self.assertEqual(self.readers("Salaries"), ["ann", "bo"])
+        self.post("ann", self.url["Sketches"] + "move/", folder=self.pk["Handbook"])
+        self.post("bo", self.url["Sketches"] + "rename/", name="Drawings")
+        self.assertContains(self.get("cy", self.url["Salaries"]), "Drawings")
+        page = self.post("ann", self.url["Handbook"] + "move/", folder=self.pk["Sketches"])
+        self.assertContains(page, "It cannot go there")
+
+    def test_someone_who_returns_gets_back_no_team_and_no_share(self):
+        self.post("ann", self.url["Salaries"] + "share/", party=self.id["bo"], level=10)
+        self.post("ann", f"/groups/{self.acme.group_id}/remove/", party=self.id["bo"])
+        page = self.post("ann", f"/groups/{self.acme.group_id}/add/", name="bo")
+        self.assertContains(page, "Bo Example is now in Acme")
+        self.assertEqual(self.readers("Holidays"), ["ann", "bo", "cy"])
+        self.assertEqual(self.readers("New logo") + self.readers("Salaries"), ["ann", "ann"])
+
+    def test_a_save_loses_neither_a_colleagues_text_nor_what_was_typed(self):
+        late = self.save("bo", "New logo", text="Bo prefers green")
+        self.save("ann", "New logo", text="Ann prefers red")()
+        page = late()
+        self.assertEqual(page.context["row"].text, "Ann prefers red")
+        for text in ("Not saved", "Ann prefers red", "Bo prefers green"):
+            self.assertContains(page, text)
+        for name in (" ", "two\nlines", "x" * 101):
+            page = self.save("bo", "New logo", name=name, text="A long thought")()
+            self.assertEqual(page.context["row"].text, "Ann prefers red")
+            self.assertContains(page, "A long thought")
+        page = self.post("bo", self.url["Sketches"] + "new-folder/", form="new", name="y" * 101)
+        self.assertContains(page, f'value="{"y" * 101}"', count=1)
+
+    def test_text_survives_the_loss_of_access_and_a_hidden_document_is_not_found(self):
+        late = self.save("bo", "New logo", text="A long thought")
+        self.post("ann", self.url["Sketches"] + "unshare/", party=self.design)
+        self.assertContains(page := late(), "not shared with you", status_code=404)
+        self.assertContains(page, "A long thought", status_code=404)
+
+    def test_a_message_says_what_came_of_it(self):
+        everyone, holidays = f"/groups/{self.acme.group_id}/", self.url["Holidays"]
+        self.assertContains(self.post("ann", everyone + "add/", name="cy"), "was already in")
+        page = self.post("ann", everyone + "remove/", party=self.id["dee"])
+        self.assertContains(page, "was not in Acme")
+        self.post("ann", holidays + "share/", party=self.id["cy"], level=30)
+        for text in ("still gives them “Can read”", "no longer there"):
+            self.assertContains(self.post("ann", holidays + "unshare/", party=self.id["cy"]), text)
 
     def test_the_admin_site_shows_every_document(self):
         self.assertContains(self.get("admin", "/admin/drive/document/"), "4 documents")

@@ -6,6 +6,7 @@ from drive import files, people, sharing
 from drive.models import Document, Folder
 
 either = [
+    path("move/", files.move, name="move"),
     path("delete/", files.delete),
     path("share/", sharing.share),
     path("unshare/", sharing.unshare),
@@ -15,6 +16,7 @@ urlpatterns = [
     path("folders/<int:pk>/", files.folder, name="folder"),
     path("folders/<int:pk>/new-folder/", files.add, {"model": Folder}),
     path("folders/<int:pk>/new-document/", files.add, {"model": Document}),
+    path("folders/<int:pk>/rename/", files.rename),
     path("folders/<int:pk>/", include(either), {"model": Folder}),
     path("documents/<int:pk>/", files.document, name="document"),
     path("documents/<int:pk>/save/", files.save),
