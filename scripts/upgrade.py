@@ -8,6 +8,7 @@ from typing import Any, Self
 import psycopg
 
 import catalogue
+import manifest
 from additions import additions
 from catalogue import Key, Routine
 from growth import Growth
@@ -85,8 +86,11 @@ class Upgrade:
         return self.statements
 
     def _changed(self, found: dict[Key, str], *kinds: str) -> list[str]:
-        wanted = self.target.objects.items()
-        return [text for key, text in wanted if key.kind in kinds and found.get(key) != text]
+        return [
+            manifest.change(found.get(key, ""), text) if key == manifest.KEY else text
+            for key, text in self.target.objects.items()
+            if key.kind in kinds and found.get(key) != text
+        ]
 
     def _gone(self, found: dict[Key, str], *kinds: str) -> list[Key]:
         return [k for k in reversed(found) if k.kind in kinds and k not in self.target.objects]

@@ -1,7 +1,7 @@
 drop procedure acs_private.guard_table, acs_private.follow_table;
 
--- Keep this file last. It writes down all that the files before it made, as a function, so that the
--- migration builder carries each version's list to an upgraded database, whatever that has lost.
+-- Keep this file last. It writes down all that the files before it made, as a function, so that an
+-- upgraded database has each version's list, whatever else it has lost. See scripts/manifest.py.
 do $$
 declare
     v_table regclass;

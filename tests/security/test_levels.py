@@ -126,6 +126,7 @@ def test_a_level_can_call_its_own_functions_and_no_others(site, level):
 @pytest.mark.parametrize("level", LEVELS)
 def test_a_level_can_read_its_own_tables_and_no_others(site, level):
     everything = {r.name for r in site.relations if public(r.name) and r.kind != "S"}
+    everything.remove("acs.findings")  # For the owner.
     expected = {None: set(), "policy": names(POLICY_VIEWS)}.get(level, everything)
     assert reads(site, level).keys() == expected
 

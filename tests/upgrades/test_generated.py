@@ -48,6 +48,8 @@ def test_the_reference_gives_signatures_comments_columns_levels_and_errors(conn)
     assert "| `group_key` | text" in pages["acs.md"]
     assert "| `23G01` | `cycle` |" in pages["errors.md"]
     assert "acs_private.md" not in pages
+    quoted = pages["acs_group.md"].partition('### acs_group."join"')[2].partition("###")[0]
+    assert "Access: `write`." in quoted
 
 
 def test_the_migrations_build_the_same_schema_as_the_source(conn, empty_dsn):

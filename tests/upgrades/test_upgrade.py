@@ -160,11 +160,28 @@ def test_the_next_migration_holds_only_what_changed_and_never_cascades(upcoming,
     assert sorted(re.findall(r"^CREATE OR REPLACE FUNCTION ([\w.]+)", latest.text, re.M)) == [
         "acs.colours",
         "acs_group.member_p",
-        "acs_private.installed_objects",
     ]
+    assert latest.text.count("\n") < 300  # The whole list of installed objects has thousands.
     assert "DROP FUNCTION acs_private.retired();" in latest.text
     listed = re.compile(r"^\('.*$", re.M)  # The lines of installed_objects, which are only text.
     assert "cascade" not in listed.sub("", latest.text).lower()
+
+
+def test_one_more_parameter_makes_a_short_migration(server, released, empty_dsn, tmp_path):
+    checkout = Checkout(tmp_path, server).copy_of(released.root)
+    source = checkout.root / "sql/functions/acs/0_foundations/new_id.sql"
+    source.write_text(source.read_text().replace("new_id()", "new_id(n integer default 1)"))
+    # The builder has checked that the list of installed objects ends up as a fresh one's.
+    assert checkout.build().read_text().count("\n") < 250
+
+    install(empty_dsn, migrations=released.migrations)
+    ask(empty_dsn, "alter function acs_private.installed_objects rename to lost")
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="is missing"):
+        install(empty_dsn, migrations=checkout.migrations)
+    ask(empty_dsn, "alter function acs_private.lost rename to installed_objects")
+    install(empty_dsn, migrations=checkout.migrations)
+    listed = "select name from acs_private.installed_objects() where home = 'acs.new_id'"
+    assert ask(empty_dsn, listed) == "(integer)"
 
 
 def test_a_release_freezes_the_migration_and_clears_the_hand_written_parts(

@@ -10,15 +10,10 @@ from partygraph import installer
 from partygraph.cli.frame import Args, CommandError, Commands
 from partygraph.cli.output import print_json, print_table, printable
 from partygraph.database import resolve
-from partygraph.schema.soundness import Inspection, Repair, Row, subject
+from partygraph.schema.soundness import Inspection, Repair, Row
 
 _SHOWN = 20
 _REPAIR = "run: partygraph check --repair"
-_STATES = {
-    "extra": "was not installed by partygraph",
-    "altered": "is not as it was installed",
-    "unverified": "is worded differently, and can be compared only where a copy can be made",
-}
 
 
 def register(commands: Commands) -> None:
@@ -73,7 +68,7 @@ def _report(status: installer.Status, found: Inspection, repair: Repair) -> dict
             for row in triggers
             if row["state"] == "missing"
         ],
-        "open_to_public": [row["object_name"] for row in rows["open_to_public"]],
+        "open_to_public": [row["subject"] for row in rows["open_to_public"]],
         "protection_gaps": rows["protection_gaps"],
     }
     only_warnings = all(row["severity"] == "warning" for row in findings)
@@ -89,20 +84,8 @@ def _report(status: installer.Status, found: Inspection, repair: Repair) -> dict
 
 
 def _finding(damage: Row) -> Row:
-    state = damage["state"]
-    mendable = damage["repair"] or (damage["kind"] == "routine" and state in ("missing", "altered"))
-    hint = _REPAIR.capitalize() if mendable else None
-    if not mendable and damage["severity"] == "fault":
-        hint = "Put that right by hand, or restore a backup. --json has the definitions."
-    return {
-        "severity": damage["severity"],
-        "subject": subject(damage),
-        "problem": _STATES.get(state, f"is {state}"),
-        "hint": hint,
-        "repair": damage["repair"],
-        "installed": damage["definition"],
-        "found": damage["found"],
-    }
+    said = {key: damage[key] for key in ("severity", "subject", "problem", "hint", "repair")}
+    return said | {"installed": damage["definition"], "found": damage["found"]}
 
 
 def _fault(name: str, problem: str, error: psycopg.Error) -> Row:

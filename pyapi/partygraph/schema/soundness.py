@@ -13,10 +13,32 @@ from partygraph.schema.default_privileges import RESUME, SUSPEND
 
 Row = dict[str, Any]
 
+# Each area of acs.findings is read by itself.
 _PARTS = {
-    "damage": "select * from acs_private.damage() order by home, kind, name",
+    "damage": """
+        select severity, subject, f.problem, hint, repair, d.* from acs.findings f,
+            jsonb_to_record(detail)
+            as d (state text, kind text, home text, name text, definition text, found text)
+        where area = 'objects' order by home, kind, name""",
+    "findings": """
+        select severity, subject, problem, hint, repair from acs.findings
+        where area = 'other' order by 1, 2, 3""",
+    "open_to_public": "select subject from acs.findings where area = 'public' order by 1",
+    "protection_gaps": """
+        select subject as "table", problem from acs.findings
+        where area = 'policies' order by 1, 2""",
+    "drift": """
+        select subject as index_name, detail ->> 'problem' as problem, detail -> 'entry' as entry
+        from acs.findings where area = 'indexes'""",
+}
+# For a database that is not yet upgraded, or that has lost the view.
+_WITHOUT_THE_VIEW = {
+    "damage": """
+        select *, concat_ws(' ', kind, nullif(name, '') || ' of', home) as subject,
+            'is ' || state as problem, null as hint
+        from acs_private.damage() order by home, kind, name""",
     "findings": "table acs_private.findings order by 1, 2, 3",
-    "open_to_public": "table acs_private.open_to_public order by 1",
+    "open_to_public": "select object_name as subject from acs_private.open_to_public order by 1",
     "protection_gaps": 'select table_name::text as "table", problem from acs.protection_gaps'
     " order by 1, 2",
     "drift": "select * from acs.check_indexes()",
@@ -40,11 +62,13 @@ class Inspection:
 
     def read(self, *parts: str) -> None:
         """Read these parts, or all. Damage that stops one part must not hide the others."""
+        view = self.conn.execute("select where to_regclass('acs.findings') is not null").rowcount
+        queries = _PARTS if view else _WITHOUT_THE_VIEW
         for part in parts or _PARTS:
             self.errors.pop(part, None)
             try:
                 cursor = self.conn.cursor(row_factory=dict_row)
-                self.rows[part] = cursor.execute(_PARTS[part]).fetchall()
+                self.rows[part] = cursor.execute(queries[part]).fetchall()
             except psycopg.Error as error:
                 if self.conn.broken or isinstance(error, psycopg.errors.QueryCanceled):
                     raise
@@ -102,7 +126,7 @@ class Repair:
                     f"{_AS_OWNER}; {SUSPEND}{statement};\n{RESUME}"
                     "select acs_private.apply_privileges()"
                 )
-            found[statement] = subject(row)
+            found[statement] = row["subject"]
         if rows["open_to_public"]:
             found["select acs_private.strip('public')"] = "the privileges of PUBLIC"
         found |= {row["repair"]: row["subject"] for row in rows["findings"]}
@@ -121,16 +145,6 @@ class Repair:
         self._done.add(statement)
         self.mended.append(name)
         return True
-
-
-def subject(damage: Row) -> str:
-    """Such as "index groups_key_un of acs.groups"."""
-    kind, home, name = damage["kind"], damage["home"], damage["name"]
-    if kind == "routine":
-        return f"function {home}{name}"
-    if kind == "row":
-        return f"built-in row of {home} {name}".rstrip()
-    return f"{kind} {name} of {home}" if name else f"{kind} {home}"
 
 
 def _has_privileges(damage: Row) -> bool:
