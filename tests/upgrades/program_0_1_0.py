@@ -1,8 +1,9 @@
 """An application written against 0.1.0, and run with that release's own package.
 
-    program_0_1_0.py [fill] [odd] [change] [ask] DSN
+    program_0_1_0.py [fill] [odd] [change] [ask] [look] DSN
 
-`fill` expects the roles program_app and program_auditor. `ask` prints every answer as JSON.
+`fill` expects the roles program_app and program_auditor. `ask` prints every answer of partygraph's,
+and `look` what each user reaches in the protected tables, each as a line of JSON.
 """
 
 import hashlib
@@ -17,7 +18,6 @@ from pathlib import Path
 
 import argon2
 import psycopg
-from partygraph.declare import SqlFunction
 
 import partygraph
 from partygraph import Acs, demo, passwords
@@ -275,18 +275,10 @@ def reads(acs):
     """The wrapper's methods whose functions change nothing, by SQL name."""
     surface = Path("migrations/surface.txt").read_text().splitlines()
     names = {line.split()[2].partition("(")[0] for line in surface if line.endswith(" read-only")}
-    for package in (
-        acs,
-        acs.person,
-        acs.user,
-        acs.group,
-        acs.item,
-        acs.project,
-        acs.role,
-        acs.status,
-    ):
+    packages = [each for _, each in inspect.getmembers(acs) if hasattr(each, "sql_schema")]
+    for package in acs, *packages:
         for name, member in inspect.getmembers(type(package)):
-            if isinstance(member, SqlFunction) and member.sql_name in names:
+            if getattr(member, "sql_name", None) in names:
                 yield member.sql_name, getattr(package, name)
 
 
@@ -297,8 +289,12 @@ def plain(value):
 
 
 def ask(conn):
-    acs, values, answers = Acs(conn), candidates(conn), {}
-    for name, method in reads(acs):
+    show(answers_to(conn, reads(Acs(conn)), candidates(conn)))
+
+
+def answers_to(conn, methods, values):
+    acs, answers = Acs(conn), {}
+    for name, method in methods:
         parameters = inspect.signature(method).parameters.values()
         required = [values[each.name] for each in parameters if each.default is each.empty]
         for user in values["user_id"] if name.startswith("acs.current_") else [None]:
@@ -313,18 +309,31 @@ def ask(conn):
                     answer = type(error).__name__
                 answers[f"{name} {arguments} as {user}"] = plain(answer)
 
-    # These have the columns of 0.1.0, whatever has been added since.
+    # These have the columns of the release, whatever has been added since.
     for (view,) in conn.execute("select viewname from pg_views where viewname ~ '^of_'").fetchall():
         answers[f"acs.{view[3:]}"] = rows(conn, view)
     answers["found"] = rows(conn, "found")
-    with psycopg.connect(conn.info.dsn, user="program_app", autocommit=True) as app:
-        for user, table in itertools.product(values["user_id"], [*PROTECTED, "own_policy"]):
-            with Acs(app).as_user(user), app.transaction(force_rollback=True):
-                answers[f"{table} as {user}"] = [rows(app, table), deletes(app, table)]
     with tempfile.TemporaryDirectory() as folder:
         export_directory(conn, folder)
         answers |= {f"export {path.name}": path.read_text() for path in Path(folder).iterdir()}
-    json.dump(answers, sys.stdout, default=str)
+    return answers
+
+
+def look(conn):
+    show(reach(conn, candidates(conn)["user_id"], [*PROTECTED, "own_policy"], rows, deletes))
+
+
+def reach(conn, users, tables, *attempts):
+    answers = {"acs.authorized_projects": rows(conn, "of_authorized_projects")}
+    with psycopg.connect(conn.info.dsn, user="program_app", autocommit=True) as app:
+        for user, table in itertools.product(users, tables):
+            with Acs(app).as_user(user), app.transaction(force_rollback=True):
+                answers[f"{table} as {user}"] = [attempt(app, table) for attempt in attempts]
+    return answers
+
+
+def show(answers):
+    print(json.dumps(answers, default=str))
 
 
 def rows(conn, table):
@@ -338,7 +347,7 @@ def deletes(conn, table):
         return "refused"
 
 
-if __name__ == "__main__":
+def main(*functions):
     assert Path(partygraph.__file__).is_relative_to(Path.cwd()), "not the release's own package"
     passwords.hasher = argon2.PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
     *commands, dsn = sys.argv[1:]
@@ -346,4 +355,8 @@ if __name__ == "__main__":
         partygraph.install(dsn)
     with psycopg.connect(dsn, autocommit=True) as connection:
         for command in commands:
-            {"fill": fill, "odd": odd, "change": change, "ask": ask}[command](connection)
+            {function.__name__: function for function in functions}[command](connection)
+
+
+if __name__ == "__main__":
+    main(fill, odd, change, ask, look)

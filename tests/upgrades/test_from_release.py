@@ -1,4 +1,4 @@
-"""A database filled by release 0.1.0's own code is upgraded, and that code goes on using it."""
+"""A database filled by each release's own code is upgraded, and that code goes on using it."""
 
 import json
 from pathlib import Path
@@ -8,13 +8,15 @@ import psycopg
 import pytest
 
 from catalogue import definitions
-from old_release import OldRelease
+from old_release import COMMITS, OldRelease
 from partygraph import install
+from partygraph.cli import main
 from partygraph.schema import ledger
 from support.processes import ask
 from support.versions import unlike_the_source
 
-PROGRAM = Path(__file__).with_name("program_0_1_0.py")
+# No row of these outlives its transaction.
+TRANSIENT = {"acs_private.trial_notes", "acs_private.waiting_projects"}
 
 EMPTY_TABLES = """
 select array(
@@ -42,6 +44,7 @@ select array(
 
 # Positions in the log, which move with any transaction, and sentences for people to read.
 UNPROMISED = {"cursor", "description", "meaning"}
+UNSTABLE = ("acs.audit_cursor", "acs.access_changes", "acs.policy_condition")  # The last is SQL.
 
 
 def promised(value):
@@ -50,73 +53,124 @@ def promised(value):
     return [promised(each) for each in value] if isinstance(value, list) else value
 
 
-def observe(old, dsn, *commands):
-    answers = promised(json.loads(old.python(PROGRAM, *commands, "ask", dsn)))
-    del answers["acs.audit_cursor () as None"]
-    return SimpleNamespace(
-        answers=answers,
-        error_codes=answers.pop("acs.error_codes"),
-        grants=ask(dsn, GRANTS),
-        host_objects=ask(dsn, HOST_OBJECTS),
-        empty_tables=ask(dsn, EMPTY_TABLES),
-    )
+class Program:
+    """The program written against one release, run with that release's package."""
+
+    def __init__(self, version, folder):
+        self.version, self.release = version, OldRelease(version, folder)
+        self.path = Path(__file__).with_name(f"program_{version.replace('.', '_')}.py")
+
+    def run(self, *arguments):
+        return self.release.python(self.path, *arguments)
+
+    def observe(self, dsn, *commands):
+        *answers, reach = map(json.loads, self.run(*commands, "look", dsn).splitlines())
+        return SimpleNamespace(
+            answers=promised(answers[0]) if answers else None,
+            reach=reach,
+            grants=ask(dsn, GRANTS),
+            host_objects=ask(dsn, HOST_OBJECTS),
+            empty_tables=set(ask(dsn, EMPTY_TABLES)),
+            dsn=dsn,
+        )
 
 
 @pytest.fixture(scope="module")
-def old(server, tmp_path_factory):
-    ask(server.dsn(), "create role program_app login; create role program_auditor")
-    return OldRelease("0.1.0", tmp_path_factory.mktemp("release"))
+def roles(server):
+    for role in "program_app login", "program_writer login", "program_auditor":
+        ask(server.dsn(), f"create role {role}")
+
+
+@pytest.fixture(scope="module", params=COMMITS)
+def old(request, roles, tmp_path_factory):
+    return Program(request.param, tmp_path_factory.mktemp("release"))
 
 
 @pytest.fixture(scope="module")
 def site(old, new_database):
+    """What the old code saw before the upgrade, after it, and after a repair of a copy."""
     dsn = new_database(installed=False)
-    before = observe(old, dsn, "fill", "odd")
-    assert install(dsn) == [each.id for each in ledger.read_migrations()[1:]] != []
-    yield SimpleNamespace(dsn=dsn, before=before, after=observe(old, dsn))
+    before = old.observe(dsn, *(["fill", "odd"] if old.version == "0.1.0" else ["fill"]), "ask")
+    later = ledger.read_migrations()[[*COMMITS].index(old.version) + 1 :]
+    assert install(dsn) == [each.id for each in later] != []
+    copy = new_database.copy(dsn)
+    assert main(["check", "--repair", "--dsn", copy]) == 0
+    yield SimpleNamespace(
+        before=before, upgraded=old.observe(dsn, "ask"), repaired=old.observe(copy)
+    )
     new_database.drop(dsn)
+    new_database.drop(copy)
+
+
+@pytest.fixture(params=["upgraded", "repaired"])
+def after(request, site):
+    return getattr(site, request.param)
 
 
 def test_the_old_release_left_every_kind_of_row(site):
-    assert site.before.empty_tables == []
+    assert site.before.empty_tables <= TRANSIENT
 
 
-def test_the_old_wrapper_gets_the_same_answers(site):
-    before, after = site.before.answers, site.after.answers
+def test_the_old_wrapper_gets_the_same_answers(old, site):
+    after = site.upgraded
+    before, now = site.before.answers, after.answers
     asked = {question.split()[0] for question in before}
-    assert {"acs_group.member_p", "acs_project.explain", "acs.users", "documents"} <= asked
-    assert before.keys() == after.keys()
+    assert {"acs_group.member_p", "acs_project.explain", "acs.users"} <= asked
+    assert before.keys() == now.keys()
     administrators = ask(
-        site.dsn, "select array(select user_id from acs.users where acs.administrator_p(user_id))"
+        after.dsn, "select array(select user_id from acs.users where acs.administrator_p(user_id))"
     )
-    # An administrator may now answer any request, and so has them all in the queue.
+    # Since 0.1.0, an administrator may answer any request, and so has them all in the queue.
     longer = {f"acs_group.requests_for ({user},) as None" for user in administrators}
+    changed = {}
     for question, answer in before.items():
-        if question in longer:
-            assert [row for row in answer if row not in after[question]] == [], question
+        if question == "acs.error_codes" or (question in longer and old.version == "0.1.0"):
+            same = all(row in now[question] for row in answer)
         elif question.startswith("acs_item.rights_of"):  # It promised no order.
-            assert sorted(after[question], key=str) == sorted(answer, key=str), question
-        elif not question.startswith("acs.policy_condition"):  # SQL text.
-            assert after[question] == answer, question
-    assert [each for each in site.before.error_codes if each not in site.after.error_codes] == []
+            same = sorted(now[question], key=str) == sorted(answer, key=str)
+        else:
+            same = now[question] == answer or question.startswith(UNSTABLE)
+        if not same:
+            changed[question] = answer
+    assert {question: now[question] for question in changed} == changed
+
+
+def test_each_user_reaches_the_same_rows(site, after):
+    tables = {question.split()[0] for question in after.reach}
+    assert tables == {question.split()[0] for question, (rows, *_) in after.reach.items() if rows}
+    assert after.reach == site.before.reach
 
 
 def test_the_hosts_objects_and_grants_are_kept(site):
-    assert site.after.grants == site.before.grants
-    assert set(site.before.host_objects) <= set(site.after.host_objects)
+    assert site.upgraded.grants == site.repaired.grants == site.before.grants
+    assert set(site.before.host_objects) <= set(site.upgraded.host_objects)
+    own = {name for name in site.before.host_objects if "partygraph" not in name}
+    assert own <= set(site.repaired.host_objects)
 
 
 def test_the_schema_is_that_of_a_fresh_installation(site, conn):
-    with psycopg.connect(site.dsn) as upgraded:
+    with psycopg.connect(site.upgraded.dsn) as upgraded:
         assert unlike_the_source(definitions(conn), definitions(upgraded)) == []
 
 
-def test_the_old_program_carries_on_and_the_database_stays_sound(site, old, new_database, cli):
-    dsn = new_database.copy(site.dsn)
-    old.python(PROGRAM, "change", dsn)
+def test_the_old_program_carries_on_and_the_database_stays_sound(after, old, new_database, cli):
+    dsn = new_database.copy(after.dsn)
+    old.run("change", dsn)
     code, out, _ = cli("check", "--dsn", dsn)
     assert code == 0, out
+    new_database.drop(dsn)
 
 
 def test_the_old_program_runs_on_a_fresh_installation(old, dsn):
-    old.python(PROGRAM, "fill", "change", dsn)
+    old.run("fill", "change", dsn)
+
+
+@pytest.mark.parametrize("old", ["0.2.0"], indirect=True)
+def test_after_a_repair_an_owner_column_no_longer_passes_a_wall(site):
+    def tickets(user):
+        with psycopg.connect(site.repaired.dsn, user="program_app") as app:
+            user_id = ask(site.repaired.dsn, "select acs_user.id(%s)", f"{user}@example.org")
+            app.execute("select acs.set_current_user(%s)", [user_id])
+            return app.execute("select count(*) from tickets").fetchone()[0]
+
+    assert (tickets("uma"), tickets("xia")) == (1, 0)

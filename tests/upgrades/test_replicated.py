@@ -1,11 +1,11 @@
-"""A publisher and its subscriber, both set up by release 0.1.0, are upgraded while they run."""
+"""A publisher and its subscriber, set up by an earlier release, are upgraded while they run."""
 
 from types import SimpleNamespace
 
 import psycopg
 import pytest
 
-from old_release import OldRelease
+from old_release import COMMITS, OldRelease
 from partygraph import install
 from partygraph.server import Server
 from support.databases import FAST
@@ -36,6 +36,15 @@ select array(
     where level > 0 and not group_p order by 1)
 """
 UNSHARE = "select acs_project.unshare(acs_project.id('pricing'), acs_group.id('sales'))"
+TREE = """
+select acs_project.new('inside', parent_id => acs_project.id('pricing'));
+select acs_project.restrict_to(
+    acs_project.new('walled', parent_id => acs_project.id('pricing')), acs_group.id('backend'))
+"""
+NOTES = """
+create table notes as select unnest('{pricing,inside,walled,later}'::text[]) as project_key;
+select acs.protect('notes', key_column => 'project_key')
+"""
 BOB_ON_PRICING = "bob@example.org pricing"
 
 
@@ -46,12 +55,13 @@ def publisher():
         yield publisher
 
 
-@pytest.fixture(scope="module")
-def released(publisher, new_database, tmp_path_factory):
+@pytest.fixture(scope="module", params=COMMITS)
+def released(request, publisher, new_database, tmp_path_factory):
     """A filled database there and an empty one here, to be copied."""
     main, shard = publisher.create_database("released"), new_database(installed=False)
-    OldRelease("0.1.0", tmp_path_factory.mktemp("release")).python("-c", FILL, main, shard)
+    OldRelease(request.param, tmp_path_factory.mktemp("release")).python("-c", FILL, main, shard)
     yield shard
+    ask(publisher.dsn(), "drop database released with (force)")
     new_database.drop(shard)
 
 
@@ -93,10 +103,18 @@ def refresh(pair):
     eventually(lambda: ask(pair.shard, COPYING) == 0)
 
 
+def notes_of_bob(dsn):
+    bob = ask(dsn, "select acs_user.id('bob@example.org')")
+    with psycopg.connect(dsn) as conn:
+        conn.execute("select acs.set_current_user(%s)", [bob])
+        return [key for (key,) in conn.execute("select project_key from notes order by 1")]
+
+
 def bob_reaches_pricing(dsn):
     return any(line.startswith(BOB_ON_PRICING) for line in ask(dsn, LEVELS))
 
 
+@pytest.mark.parametrize("released", ["0.1.0"], indirect=True)
 def test_an_upgraded_subscriber_keeps_following_and_says_no_until_it_is_refreshed(
     pair, cli, caplog
 ):
@@ -129,6 +147,33 @@ def test_an_upgraded_subscriber_keeps_following_and_says_no_until_it_is_refreshe
 
     ask(pair.shard, "drop table acs_private.project_access")
     catch_up(pair)
+
+
+@pytest.mark.parametrize("released", ["0.2.0"], indirect=True)
+def test_an_upgraded_subscriber_keeps_its_answers_and_its_own_protected_table(pair, cli):
+    ask(pair.main, TREE)
+    catch_up(pair)
+    ask(pair.shard, NOTES)
+    assert notes_of_bob(pair.shard) == ["inside", "pricing"]
+
+    assert install(pair.shard) != []
+    assert ask(pair.shard, LEVELS) == ask(pair.main, LEVELS)
+    assert notes_of_bob(pair.shard) == ["inside", "pricing"]
+    ask(pair.main, "select acs_project.set_inherit(acs_project.id('inside'), false)")
+    catch_up(pair)
+    assert notes_of_bob(pair.shard) == ["pricing"]
+
+    install(pair.main)
+    refresh(pair)
+    code, out, _ = cli("check", "--repair", "--dsn", pair.shard)
+    assert code == 0, out
+    ask(pair.main, "select acs_project.new('later', parent_id => acs_project.id('pricing'))")
+    catch_up(pair)
+    assert ask(pair.shard, LEVELS) == ask(pair.main, LEVELS)
+    assert notes_of_bob(pair.shard) == ["later", "pricing"]
+    ask(pair.main, UNSHARE)
+    catch_up(pair)
+    assert notes_of_bob(pair.shard) == []
 
 
 def test_a_subscriber_left_behind_keeps_no_revoked_share_and_can_still_be_upgraded(pair):
