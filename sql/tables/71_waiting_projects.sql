@@ -10,6 +10,13 @@ create unlogged table acs_private.waiting_projects (
     constraint waiting_projects_pk primary key (project_id)
 );
 
+create index waiting_projects_parent_ix on acs_private.waiting_projects (parent_key, parent_kind)
+    where parent_key is not null;
+
+create type acs_private.row_facts as (row_key text, parent_kind text, parent_key text, row_name text);
+
+comment on type acs_private.row_facts is 'What a row says about its project. See acs_private.rows_sql.';
+
 comment on table acs_private.waiting_projects is
 'Projects that have yet to follow their rows: to go once their children have, or to be put under a
 parent once that exists. The triggers of a cascade, an upsert or a deferred key fire in no useful order.';

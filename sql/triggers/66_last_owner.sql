@@ -1,7 +1,8 @@
 -- See acs_private/6_projects/last_owner.sql.
 
--- Leaving a group is no way round the rule. Being removed from one is: otherwise anyone could make
--- herself irremovable, by putting that group's wall around a project of her own.
+-- For a top-level project, leaving a group is no way round the rule. Being removed from one is: otherwise
+-- anyone could make herself irremovable, by putting that group's wall around a project of her own. Nor
+-- does what a stranger to the group has given keep anyone in it.
 create or replace function acs_private.on_owner_leaving()
 returns trigger
 language plpgsql volatile
@@ -15,10 +16,17 @@ begin
     if (v_party_id = v_user_id or tg_argv[0] = 'component_id' and acs_group.member_p(v_party_id, v_user_id))
        and not acs.administrator_p(v_user_id) then
         perform acs_private.lock_parties(array[v_user_id]);
-        perform acs_private.note_owners(array(
-            select g.source_id from acs_private.user_grants g
+        perform acs_private.note_owners(0, array(
+            select distinct g.source_id from acs_private.user_grants g
             where g.user_id = v_user_id and g.access_level = 50
-              and (g.party_id <> v_user_id or acs_private.walls_around(g.source_id) is not null)));
+              and (g.party_id <> v_user_id or acs_private.walls_around(g.source_id) is not null)
+              and (select p.parent_id from acs.projects p where p.project_id = g.source_id) is null
+              and exists (select
+                          from (select s.project_id, s.party_id, s.creation_user from acs.project_shares s
+                                union all
+                                select p.project_id, p.party_id, p.creation_user from acs.permissions p) s
+                          where (s.project_id, s.party_id) = (g.source_id, g.party_id)
+                            and (s.creation_user is null or acs_private.insider_p(old.group_id, s.creation_user)))));
     end if;
     return case when tg_op = 'DELETE' then old else new end;
 end;
@@ -39,7 +47,11 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
-    perform acs_private.keep_owners();
+    if tg_table_name in ('membership_rels', 'composition_rels') then
+        perform acs_private.keep_owners('{0}');
+    else
+        perform acs_private.keep_owners(array(select distinct o.project_id from old_rows o));
+    end if;
     return null;
 end;
 $$;
@@ -47,15 +59,60 @@ $$;
 -- Named to fire after the indexes have followed.
 do $$
 declare
-    v_table text;
+    v_trigger text;
 begin
-    foreach v_table in array
-        '{projects,project_shares,permissions,membership_rels,composition_rels}'::text[]
-    loop
-        execute format($f$
-            create or replace trigger zz_owners after update or delete on acs.%I
+    for v_trigger in
+        select format($f$
+            create or replace trigger %I after %s on acs.%I %s
                 for each statement when (current_setting('partygraph.owned', true) <> '')
-                execute function acs_private.on_owners_change()$f$, v_table);
+                execute function acs_private.on_owners_change()$f$, e.name, e.event, t.name, e.tables)
+        from (values ('{membership_rels,composition_rels}'::text[], 'zz_owners', 'update or delete', ''),
+                     ('{projects,project_shares,permissions}', 'zz_owners', 'update', 'referencing old table as old_rows'),
+                     ('{project_shares,permissions}', 'zz_owners_gone', 'delete', 'referencing old table as old_rows')
+             ) e (names, name, event, tables), unnest(e.names) t (name)
+    loop
+        execute v_trigger;
     end loop;
 end;
 $$;
+
+-- The application may have to delete an account whatever it owns, and anyone may have to close one.
+create or replace function acs_private.on_owner_deleted()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+declare
+    v_user_id constant bigint := to_jsonb(old) ->> tg_argv[0];
+    v_ids constant bigint[] := array(
+        select i.id from unnest(acs_private.owned_projects(v_user_id)) i (id)
+        where acs_user.active_p(v_user_id) and exists (select from acs.parties p where p.party_id = v_user_id)
+          and not exists (select from acs_private.owner_terms(i.id) o
+                          where o.user_id <> v_user_id and o.active_p and o.term @> clock_timestamp()
+                            -- The same statement may have deleted the others.
+                            and exists (select from acs.users u join acs.parties p on p.party_id = u.user_id
+                                        where u.user_id = o.user_id offset 0))
+        order by 1);
+    v_message constant text := format('user %s is the last owner of project %s%s', v_user_id, v_ids[1],
+                                      ' and ' || nullif(cardinality(v_ids) - 1, 0) || ' more');
+begin
+    if v_ids <> '{}' and tg_op = 'DELETE' and acs_private.checked_user_id() is not null then
+        raise insufficient_privilege using message = v_message, constraint = 'last owner',
+            hint = 'First share each with another owner, or delete it.';
+    elsif v_ids <> '{}' then
+        raise warning using message = v_message, hint = 'acs.ownerless_projects lists what nobody owns now.';
+    end if;
+    return case when tg_op = 'DELETE' then old else new end;
+end;
+$$;
+
+create or replace trigger last_owner before delete on acs.parties for each row
+    when (old.object_type = 'user') execute function acs_private.on_owner_deleted('party_id');
+
+create or replace trigger last_owner before delete on acs.users
+    for each row execute function acs_private.on_owner_deleted('user_id');
+
+create or replace trigger last_owner_closing before update on acs.users for each row
+    when (new.user_state = 'deleted' and old.user_state <> 'deleted')
+    execute function acs_private.on_owner_deleted('user_id');

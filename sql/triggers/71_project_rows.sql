@@ -4,87 +4,102 @@ create or replace function acs.on_project_row()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_generic_plan set jit = off
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
+    v_kind constant text := tg_argv[0];
+    v_text text;
     v_rule jsonb;
-    v_key jsonb;
+    v_facts acs_private.row_facts[];
     v_keys text[];
-    v_parent_keys text[];
-    v_names text[];
-    v_acting_id bigint;
-    v_allowed text;
-    v_waiting_p boolean;
+    v_ids bigint[];
+    v_before text[];
 begin
-    if tg_when = 'BEFORE' and tg_op = 'DELETE' then
-        perform set_config(acs_private.freed_keys_setting(tg_argv[0]), '', true);
-        return null;
-    elsif tg_when = 'BEFORE' then
+    if tg_when = 'BEFORE' then
+        -- Only here is it certain that every earlier statement has been heard to its end.
+        if pg_trigger_depth() = 1 then
+            v_text := acs_private.put_setting('row_turn', (('0' || acs_private.setting('row_turn'))::bigint + 1)::text);
+        end if;
         -- A row that comes straight from another table still has its ctid there, and on some servers
         -- so has a copy made by assignment. This one has none, which is how the policy for reading
         -- knows a new row.
-        return jsonb_populate_record(new, '{}');
-    elsif tg_name = 'partygraph_change' then
-        -- Most updates touch none of our columns, and their statement's trigger need not look.
-        perform set_config('partygraph.rows_changed', 'on', true);
-        return null;
-    elsif tg_op = 'UPDATE' and tg_level = 'STATEMENT'
-          and current_setting('partygraph.rows_changed', true) is distinct from 'on' then
-        return null;
-    end if;
-
-    v_rule := (acs_private.recorded_rule(tg_relid)).rule;
-    v_key := acs_private.rule_columns(v_rule, 'key') -> 0;
-    if v_key ->> 'kind' is distinct from tg_argv[0] then
-        perform acs_private.fail('55000', format('%s has lost its rule', tg_relid::regclass),
-                                 'Call acs.protect_as_projects again.');
-    end if;
-    perform acs_private.key_type(tg_relid, c) from jsonb_array_elements(v_rule -> 'columns') c;
-
-    if tg_level = 'ROW' then
-        execute format('select array[($1).%1$I::text, ($2).%1$I::text]', v_key ->> 'name')
-        into v_keys using old, new;
-    elsif tg_op = 'TRUNCATE' then
-        if acs_private.named_user_id() is not null then
-            perform acs_private.refuse(acs_private.named_user_id(),
-                                       format('truncate %s', tg_relid::regclass), 'the system identity');
+        return case when tg_level = 'ROW' then jsonb_populate_record(new, '{}') end;
+    elsif tg_op = 'INSERT' then
+        -- The first row's trigger makes all the projects, so that the host's own triggers find them.
+        v_text := '(' || pg_trigger_depth()::text || ' ' || tg_relid::text || ')';
+        if strpos(acs_private.setting('rows_added'), v_text) > 0 then
+            if tg_level = 'STATEMENT' then
+                v_text := acs_private.put_setting('rows_added', replace(acs_private.setting('rows_added'), v_text, ''));
+            end if;
+            return null;
+        elsif tg_level = 'ROW' then
+            v_text := acs_private.put_setting('rows_added', acs_private.setting('rows_added') || v_text);
         end if;
-        perform set_config(acs_private.freed_keys_setting(tg_argv[0]), '', true);
-        v_keys := array(select p.project_key from acs.projects p where p.kind = tg_argv[0]);
+    elsif tg_name = 'partygraph_rekey' then
+        return null;  -- Tables that 0.2.0 protected have it beside partygraph_change.
+    elsif tg_op = 'UPDATE' and tg_level = 'STATEMENT' then
+        -- Most updates touch neither our columns nor one that a foreign key can change.
+        select string_agg(format('r.%I', a.attname), ', ') into v_text
+        from pg_constraint k join pg_attribute a on a.attrelid = k.conrelid and a.attnum = any (k.conkey)
+        where k.conrelid = tg_relid and (k.confupdtype in ('c', 'n', 'd') or k.confdeltype in ('n', 'd'))
+          and acs_private.named_user_id() is not null;
+        if v_text is null and acs_private.setting('rows_changed') = '' then
+            return null;
+        end if;
+    end if;
+
+    v_rule := acs_private.row_rule(tg_relid, v_kind);
+    if tg_op = 'TRUNCATE' then
+        perform acs_private.refuse(u.id, format('truncate %s', tg_relid::regclass), 'the system identity')
+        from acs_private.named_user_id() u (id) where u.id is not null;
+        delete from acs_private.notes n where n.topic = 'taken ' || v_kind;
+        v_keys := array(select p.project_key from acs.projects p where p.kind = v_kind);
+    elsif tg_op = 'UPDATE' and tg_level = 'ROW' then
+        execute format('select array_agg(f::acs_private.row_facts) from (%s) f',
+                       acs_private.rows_sql(v_rule, '(select ($1).* union all select ($2).*)'))
+        into v_facts using old, new;
     else
-        execute format('select array_agg(r.row_key), array_agg(r.parent_key), array_agg(r.row_name) '
-                       'from (%s) r', concat_ws(' except ',
-                           case when tg_op <> 'DELETE' then acs_private.rows_sql(v_rule, 'new_rows') end,
-                           case when tg_op <> 'INSERT' then acs_private.rows_sql(v_rule, 'old_rows') end))
-        into v_keys, v_parent_keys, v_names;
+        if tg_op = 'UPDATE' and v_text is not null then
+            -- The two tables list the rows in the same order. Comparing images calls no code of the host's.
+            execute format(
+                'select array_agg(n.key)
+                 from (select row_number() over (), row(%1$s), r.%2$I::text from new_rows r) n (i, v, key)
+                 join (select row_number() over (), row(%1$s) from old_rows r) o (i, v) using (i)
+                 where record_image_ne(n.v, o.v)', v_text, acs_private.rule_column(v_rule, 'key') ->> 'name')
+            into v_keys;
+            perform acs_private.judge_rows(v_rule, v_keys, 'write', 'change this %s') where v_keys is not null;
+        end if;
+        execute format('select array_agg(f::acs_private.row_facts), array_agg(f.row_key) from (%s) f',
+                       acs_private.rows_sql(v_rule, case tg_op when 'DELETE' then 'old_rows' else 'new_rows' end))
+        into v_facts, v_keys;
         if v_keys is null then
             return null;
         end if;
     end if;
 
-    -- With Django, for one, constraints may have been made immediate.
-    set constraints acs_private.waiting_projects_settled deferred;
-    v_acting_id := acs_private.checked_user_id();
-    v_allowed := acs_private.begin_allowed();
-    if tg_level = 'ROW' then
-        perform acs_private.free_keys(tg_argv[0], v_keys[2:]);
-        update acs.projects p set project_key = v_keys[2]
-        where p.kind = tg_argv[0] and p.project_key = v_keys[1];
+    v_before := acs_private.begin_row_writing();
+    if tg_op = 'INSERT' then
+        v_ids := acs_private.add_row_projects(tg_relid, v_rule, v_facts);
+    elsif tg_op <> 'UPDATE' then
+        v_ids := acs_private.remove_row_projects(tg_relid, v_rule, v_keys);
+    elsif tg_level = 'ROW' then
+        perform acs_private.change_row_project(tg_relid, v_rule, v_facts[1], v_facts[2]),
+                acs_private.put_setting('rows_changed', 'on');
     else
-        v_waiting_p := case tg_op
-            when 'INSERT' then acs_private.add_row_projects(v_rule, v_keys, v_parent_keys, v_names)
-            when 'UPDATE' then acs_private.change_row_projects(v_rule, v_keys, v_parent_keys, v_names)
-            else acs_private.remove_row_projects(v_rule, v_keys, v_acting_id) end;
-        perform acs_private.settle_row_projects();
+        v_ids := acs_private.row_project_ids(v_kind, v_keys) || acs_private.waiting_for(v_kind, v_keys);
     end if;
-    perform acs_private.end_allowed(v_allowed);
+    if v_ids <> '{}' then
+        perform acs_private.settle_row_projects(v_ids);
+    end if;
+    perform acs_private.end_row_writing(v_before);
 
     -- Only a foreign key gives reason to expect that the rest will follow.
-    if v_waiting_p and tg_op <> 'TRUNCATE' and not exists (
-           select from pg_constraint k
-           where k.contype = 'f' and tg_relid = case tg_op when 'DELETE' then k.confrelid else k.conrelid end)
+    if tg_op <> 'TRUNCATE' and v_keys is not null and not exists (
+           select from pg_constraint k where tg_op <> 'DELETE' and k.conrelid = tg_relid and k.contype = 'f'
+           union all
+           select from pg_constraint k where tg_op = 'DELETE' and k.confrelid = tg_relid)
     then
-        perform acs_private.refuse_waiting(array(select acs_project.id(unnest(v_keys), tg_argv[0])));
+        perform acs_private.refuse_waiting(acs_private.row_project_ids(v_kind, v_keys));
     end if;
     return null;
 end;
@@ -96,15 +111,16 @@ comment on function acs.on_project_row is
 create or replace function acs_private.on_waiting_project()
 returns trigger
 language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp set enable_seqscan = off set jit = off
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
-    v_allowed text;
+    v_before text[];
 begin
     if exists (select from acs_private.waiting_projects w where w.project_id = new.project_id) then
-        v_allowed := acs_private.begin_allowed();
-        perform acs_private.settle_row_projects();
-        perform acs_private.end_allowed(v_allowed);
+        v_before := acs_private.begin_row_writing();
+        perform acs_private.settle_row_projects(array[new.project_id]);
+        perform acs_private.end_row_writing(v_before);
         perform acs_private.refuse_waiting(array[new.project_id]);
         -- Its project has been deleted by other means.
         delete from acs_private.waiting_projects w where w.project_id = new.project_id;
@@ -156,11 +172,9 @@ declare
 begin
     if v_user_id is not null and (tg_op <> 'UPDATE' or new.parent_id is distinct from old.parent_id) then
         perform acs_private.refuse(v_user_id, format('add, move or delete a %s as a project', v_kind),
-                                   format('the same change to its row in %s', t.tgrelid::regclass))
-        from pg_trigger t
-        where t.tgfoid = 'acs.on_project_row'::regproc and t.tgname = 'partygraph_new'
-          and t.tgargs = convert_to(v_kind, getdatabaseencoding()) || decode('00', 'hex')
-          and not acs_private.held_administrator_p(v_user_id);
+                                   format('the same change to its row in %s', k.target))
+        from acs_private.row_kinds() k
+        where k.kind = v_kind and not acs_private.held_administrator_p(v_user_id);
     end if;
     -- Whether a row has this key cannot be seen from here, and one may get it later.
     if v_user_id is not null and tg_op = 'INSERT' and not acs_private.held_administrator_p(v_user_id) then
@@ -177,3 +191,29 @@ $$;
 create or replace trigger projects_of_rows before insert or delete or update of parent_id on acs.projects
     for each row when (current_setting('partygraph.acting', true) <> '')
     execute function acs_private.on_project_of_row();
+
+create or replace function acs_private.on_project_parted()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    if acs_private.stamped('row_writing') is null then
+        perform acs_private.note_drift(array(
+            select k.kind from acs_private.row_kinds() k where k.kind = old.kind
+            union
+            select k.kind from acs_private.child_kinds(old.kind) k where new.project_key <> old.project_key));
+    end if;
+    return null;
+end;
+$$;
+
+-- The application may still move, rekey or delete a row's project itself. A project that has children
+-- can be deleted only with them.
+create or replace trigger projects_parted after update on acs.projects for each row
+    when ((old.parent_id, old.project_key) is distinct from (new.parent_id, new.project_key))
+    execute function acs_private.on_project_parted();
+
+create or replace trigger projects_gone after delete on acs.projects
+    for each row execute function acs_private.on_project_parted();

@@ -54,7 +54,7 @@ ALLOWED = {
         "select acs_group.add_member({Sales}, {tess}, 1, null, {soon}) |"
         + (SHARE + "({app}, {Sales}, 30)"),
         "select acs_project.update({app}, project_name => 'App'), acs_project.delete({app}, true)",
-        MOVE + "({own}, {app})",
+        GRANT + "({own}, {olga}, 'deploy') |" + MOVE + "({own}, {app})",
         UNSHARE + "({own}, {olga})",
         UNSHARE + "({own}, {tess})",
     ],
@@ -160,7 +160,7 @@ REFUSED = {
         ("select acs_user.ban({olga}) |" + UNSHARE + "({own}, {tess})", LAST),
     ],
     "olga": [
-        (MOVE + "({own}, {acme})", PROLONGS),  # She could deploy there.
+        (MOVE + "({own}, {acme})", "who has 'deploy'"),
         (MOVE + "({bench}, {app})", "a wall set above"),
         (WALL + "({app}, {Firm});" + MOVE + "({bench}, {app})", "a wall set above"),
         (UNSHARE + "({acme}, {olga})", LAST + " left"),
@@ -176,7 +176,8 @@ REFUSED = {
             " delete from acs.project_shares where party_id = {olga}",
             LAST,
         ),
-        (WALL + "({acme}, {Secret})", LAST),
+        (WALL + "({acme}, {Secret})", "of the wall's group"),
+        (INHERIT + "({docs}, false)", LAST),
         (WALL + "({acme}, {Sales}); select acs_group.leave({Sales}, {olga})", LAST),
         (ONLY_BY_SALES + "select acs_group.leave({Sales}, {olga})", LAST),
         (

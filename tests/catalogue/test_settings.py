@@ -6,7 +6,7 @@ from partygraph.schema.sources import folder
 
 OWNER = "functions/acs_private/0_foundations/settings.sql"
 # Still to be brought under the owner, or deleted.
-PENDING_SETTINGS = ("list_", "scan_", "by_index", "freed_", "left_", "rows_changed")
+PENDING_SETTINGS = ("list_", "scan_", "by_index", "left_")
 PENDING_FILES = ("functions/acs_private/6_", "functions/acs_private/7_")
 
 # A trigger's condition runs with the writer's rights, and so cannot call the accessors.

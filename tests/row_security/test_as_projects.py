@@ -45,7 +45,8 @@ def tree(conn):
 
 
 def findings(conn):
-    return [problem for (problem,) in conn.execute("select problem from acs_private.findings")]
+    faults = "select problem from acs_private.findings where severity = 'fault'"
+    return [problem for (problem,) in conn.execute(faults)]
 
 
 def share(acs, key, party, level, kind="folder"):
@@ -285,7 +286,6 @@ def test_rows_copied_from_another_table_are_returned_too(filled, app, co):
 
 
 def test_a_delete_cascades_and_a_reused_key_inherits_nothing(filled, app, acs, co):
-    acs.project.set_inherit(acs.project.id("7", kind="doc"), False)
     with app.acs.acting_as(co.ann):
         app.conn.execute("delete from folders where id = 1")
     assert tree(co.conn) == {"folder 3": None}
@@ -325,16 +325,6 @@ def test_a_project_that_has_outlived_its_row_is_found_and_not_inherited(filled, 
     assert findings(co.conn) == ["projects without a row: 1, such as '3'"]
     app.run(co.dan, "insert into folders values (3, null) returning id")
     assert (app.sees(co.ann, "folders"), findings(co.conn)) == ([1, 2], [])
-
-
-def test_a_row_without_a_project_is_closed_until_check_repairs_it(filled, app, acs, co, cli):
-    acs.project.delete(acs.project.id("7", kind="doc"))
-    acs.project.move(acs.project.id("2", kind="folder"), acs.project.id("3", kind="folder"))
-    assert (app.sees(co.ann), app.run(co.ann, "update docs set body = 'x'").rowcount) == ([], 0)
-    code, out, _ = cli("check")
-    assert code == 1 and "rows without a project" in out and "not under their parent" in out
-    assert cli("check", "--repair").code == 0
-    assert app.sees(co.cat) == [7]
 
 
 def test_a_changed_key_keeps_its_shares_and_its_children(filled, app, co):

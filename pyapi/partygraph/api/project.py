@@ -92,6 +92,7 @@ class Projects(Package[C]):
         creation_ip: str | None = DEFAULT,
         parent_id: int | None = DEFAULT,
         inherit_p: bool = DEFAULT,
+        top_p: bool | None = DEFAULT,
     ) -> int:
         """Create a project, inside another or at the top."""
 
@@ -110,7 +111,7 @@ class Projects(Package[C]):
         """Delete a project with its shares and grants; with `subtree_p`, all below it too."""
 
     @sql_function
-    def move(self, project_id: int, parent_id: int | None) -> None:
+    def move(self, project_id: int, parent_id: int | None, *, top_p: bool | None = DEFAULT) -> None:
         """Put a project, with all below it, inside another; None puts it at the top."""
 
     @sql_function
@@ -118,7 +119,9 @@ class Projects(Package[C]):
         """With False, nothing given above the project reaches it or what is below it."""
 
     @sql_function
-    def restrict_to(self, project_id: int, group_id: int | None) -> None:
+    def restrict_to(
+        self, project_id: int, group_id: int | None, *, lift_p: bool | None = DEFAULT
+    ) -> None:
         """Only this group's members have anything here or below; None lifts the wall."""
 
     @sql_function

@@ -149,6 +149,18 @@ class RowSecurity(Package[C]):
         """What protecting the table by this rule would run; with None, what `unprotect` would."""
 
     @sql_function
+    def adopt_rows(
+        self,
+        kind: str,
+        keys: list[str],
+        parent_kinds: list[str | None],
+        parent_keys: list[str | None],
+        names: list[str | None] | None,
+        mode: str,
+    ) -> None:
+        """For `protection_plan`: give each of a table's rows a project under its parent's."""
+
+    @sql_function
     def policy_values(
         self, test: list[str], *, type_name: str = DEFAULT, reach_p: bool = DEFAULT
     ) -> list[str]:

@@ -108,14 +108,16 @@ def update(args: Args) -> None:
             acs.project.update(project_id, project_name=args.name)
             done.append("renamed")
         if parent_id is not None or args.top:
-            acs.project.move(project_id, parent_id)
+            acs.project.move(project_id, parent_id, top_p=parent_id is None)
             done.append("at the top" if args.top else f"inside {args.parent}")
         if args.inherit is not None:
             acs.project.set_inherit(project_id, args.inherit)
             done.append("inherits" if args.inherit else "does not inherit")
         if args.wall is not None or args.no_wall:
             acs.project.restrict_to(
-                project_id, None if args.no_wall else find_group(acs, args.wall)
+                project_id,
+                None if args.no_wall else find_group(acs, args.wall),
+                lift_p=args.no_wall,
             )
             done.append(
                 "no wall of its own" if args.no_wall else f"only for members of {args.wall}"

@@ -6,7 +6,8 @@ create or replace function acs_project.new(
     creation_user bigint default null,
     creation_ip inet default null,
     parent_id bigint default null,
-    inherit_p boolean default true
+    inherit_p boolean default true,
+    top_p boolean default null
 )
 returns bigint
 language plpgsql volatile
@@ -17,6 +18,7 @@ begin
     perform acs_private.require_value('project key', project_key),
             acs_private.require_value('kind of project', kind),
             acs_private.require_value('inherit_p', inherit_p),
+            acs_private.require_meant('parent_id', parent_id, 'top_p', top_p),
             acs_private.require_creator(creation_user);
     if parent_id is not null then
         perform acs_private.require_project(parent_id);
@@ -46,7 +48,7 @@ $$;
 
 comment on function acs_project.new is
 'Creates a project, inside another or at the top, and returns its id. It has no shares of its own.
-The key is unique within its kind, across the whole tree.';
+The key is unique within its kind, across the whole tree. With top_p false, a null parent is an error.';
 
 create or replace function acs_private.require_free_project_key(
     project_id bigint, project_key text, kind text

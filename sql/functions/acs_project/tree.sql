@@ -1,12 +1,17 @@
-create or replace function acs_project.move(project_id bigint, parent_id bigint)
+create or replace function acs_project.move(project_id bigint, parent_id bigint, top_p boolean default null)
 returns void
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 begin
+    perform acs_private.require_meant('parent_id', parent_id, 'top_p', top_p);
     if parent_id is not null then
         perform acs_private.require_project(parent_id);
+    elsif top_p is null then
+        raise warning using
+            message = format('no parent was given, so project %s goes to the top', acs_private.project_label(project_id)),
+            hint = 'acs_project.id gives null for a key that no project has. Pass top_p to say what you mean.';
     end if;
     update acs.projects p set parent_id = parent_id where p.project_id = project_id;
     if not found then
@@ -17,7 +22,8 @@ $$;
 
 comment on function acs_project.move is
 'Puts a project, with all below it, inside another; null puts it at the top. It keeps its own shares
-and grants, and inherits from its new place alone. Its time grows with the subtree.';
+and grants, and inherits from its new place alone. Its time grows with the subtree. top_p says whether
+the top is meant: with false a null parent is an error, and without top_p it gives a warning.';
 
 create or replace function acs_project.set_inherit(project_id bigint, inherit_p boolean)
 returns void
@@ -37,7 +43,7 @@ $$;
 comment on function acs_project.set_inherit is
 'With false, nothing given above the project reaches it or what is below it. Walls still apply.';
 
-create or replace function acs_project.restrict_to(project_id bigint, group_id bigint)
+create or replace function acs_project.restrict_to(project_id bigint, group_id bigint, lift_p boolean default null)
 returns void
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -46,6 +52,7 @@ as $$
 declare
     v_walled_p boolean;
 begin
+    perform acs_private.require_meant('group_id', group_id, 'lift_p', lift_p);
     if group_id is not null then
         perform acs_private.require('group', group_id);
     end if;
@@ -53,18 +60,19 @@ begin
     update acs.projects p set wall_group_id = group_id where p.project_id = project_id;
     if not found then
         perform acs_private.not_found('project', project_id::text);
-    elsif group_id is null and not v_walled_p then
+    elsif group_id is null and lift_p is null then
         raise warning using
-            message = format('no group was given, so project %s still has no wall',
-                             acs_private.project_label(project_id)),
-            hint = 'acs_group.id gives null for a key that no group has.';
+            message = format('no group was given, so project %s %s', acs_private.project_label(project_id),
+                             case when v_walled_p then 'has lost its wall' else 'still has no wall' end),
+            hint = 'acs_group.id gives null for a key that no group has. Pass lift_p to say what you mean.';
     end if;
 end;
 $$;
 
 comment on function acs_project.restrict_to is
 'Puts a wall around the project and all below it, in place of its earlier one: whatever is shared,
-only members of the group have anything there. It gives them nothing. Null lifts the wall.';
+only members of the group have anything there. It gives them nothing. Null lifts the wall. lift_p says
+whether that is meant: with false a null group is an error, and without lift_p it gives a warning.';
 
 create or replace function acs_private.project_node(project acs.projects)
 returns acs.project_node

@@ -50,7 +50,7 @@ begin
           from acs_private.grant_index g
           where g.party_id = user_id and tstzmultirange(g.period) && acs_private.from_now()
             and (group_id is null or acs_private.walls_around(g.project_id) && v_inside)) p (id, seen_p);
-    v_owned_ids := array(select i.id from unnest(acs_private.owned_roots(user_id)) i (id)
+    v_owned_ids := array(select i.id from unnest(acs_private.owned_projects(user_id)) i (id)
                          where v_sees_all_p or acs.can_see_p(i.id, v_actor_id, true));
     -- Asked first, since whoever leaves a group may no longer be told its name.
     v_seen_ids := array(select i.id from unnest(v_group_ids || v_project_ids) i (id)
@@ -95,8 +95,8 @@ begin
     order by r.group_id;
     return query
     select 'project', i.id, acs_project.name(i.id), true, 'no owner left',
-           format('top-level project %s has no active owner now', i.id)
-    from (select unnest(v_owned_ids) except select unnest(acs_private.owned_roots(user_id))) i (id),
+           format('project %s has no active owner now', i.id)
+    from (select unnest(v_owned_ids) except select unnest(acs_private.owned_projects(user_id))) i (id),
          acs_private.ownership(i.id) o
     where o.owned_until is null order by i.id;
     return query
@@ -112,5 +112,5 @@ grants behind those groups'' walls. With no group: all of those everywhere, and 
 go too; bans stay. Returns a row for each role, group and project, with ended_p false and a reason for
 what is left: rule group, last owner, last moderator, last administrator, not allowed, open account, or
 items (those of a group that the user wrote, is assigned or was shown).
-The reason ''no owner left'' marks a top-level project that they owned through a membership, or while
-inactive, and that nobody else owns. The id and name of what an acting user may not know of are null.';
+The reason ''no owner left'' marks a project that they owned and that nobody owns now: below the top, or
+through a membership, or while inactive. The id and name of what an acting user may not know of are null.';

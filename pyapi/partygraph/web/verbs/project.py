@@ -95,7 +95,7 @@ def delete(visit: Visit, project_id: int) -> Done:
     note="All inside it moves too. It keeps its own shares and grants.",
 )
 def move(visit: Visit, project_id: int, parent_id: int | None) -> str:
-    visit.acs.project.move(project_id, parent_id)
+    visit.acs.project.move(project_id, parent_id, top_p=parent_id is None)
     return f"It is now inside {visit.link(parent_id).name}." if parent_id else "It is at the top."
 
 
@@ -126,5 +126,5 @@ def set_inherit(visit: Visit, project_id: int, inherit: str) -> str:
     note="Nobody outside this group has anything here or below, whatever was shared with them.",
 )
 def set_wall(visit: Visit, project_id: int, wall_id: int | None) -> str:
-    visit.acs.project.restrict_to(project_id, wall_id)
+    visit.acs.project.restrict_to(project_id, wall_id, lift_p=wall_id is None)
     return f"It is only for {visit.link(wall_id).name}." if wall_id else "It has no wall."

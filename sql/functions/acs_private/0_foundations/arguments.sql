@@ -50,3 +50,20 @@ begin
     end if;
 end;
 $$;
+
+create or replace function acs_private.require_meant(name text, id bigint, flag_name text, null_p boolean)
+returns void
+language plpgsql volatile
+as $$
+begin
+    if id is null and not null_p then
+        perform acs_private.fail('22004', format('%s is null, and %s is false', name, flag_name),
+                                 'A key that nothing has looks up to null: check its spelling.');
+    elsif id is not null and null_p then
+        perform acs_private.fail('22023', format('%s is given, and %s is true', name, flag_name), 'Give one of them.');
+    end if;
+end;
+$$;
+
+comment on function acs_private.require_meant is
+'For an id whose null lifts a restriction, and the flag by which a caller says whether that is meant.';

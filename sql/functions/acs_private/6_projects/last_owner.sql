@@ -1,5 +1,6 @@
--- The last owner of a top-level project stays. Before an acting user's change that could cost one its
--- owners, note_owners records until when it has one; after each statement keep_owners compares.
+-- A project's last owner stays. Before a user's change that could cost projects their owners, note_owners
+-- records until when each has one, under the change's cause: the project that it is made to, or 0 for a
+-- membership. After each statement keep_owners compares those of the causes that it touched.
 
 -- SQL and without SET, so that a query can stop at the first owner.
 create or replace function acs_private.owner_terms(project_id bigint)
@@ -9,15 +10,16 @@ as $$
 select m.user_id,
        tstzmultirange(g.period) * acs_private.party_term(g.party_id, m.user_id, g.min_rights) * t.tenure
            * coalesce((select range_intersect_agg(acs_private.party_term(w.id, m.user_id, 1))
-                       from unnest(acs_private.walls_around(g.source_id)) w (id)), '{(,)}'),
+                       from unnest(c.wall_ids) w (id)), '{(,)}'),
        acs_user.active_p(m.user_id)
-from (select * from acs_private.grants g
-      where g.source_id = owner_terms.project_id and g.access_level = 50 offset 0) g,
+from (select * from acs_private.project_closure c where c.project_id = owner_terms.project_id offset 0) c,
+     lateral (select * from acs_private.grants g
+              where g.source_id = c.source_id and g.access_level = 50 offset 0) g,
      lateral (select m.user_id from acs_private.user_parties m where m.party_id = g.party_id offset 0) m,
      lateral (select t.tenure from acs_private.tenures t where t.user_id = m.user_id offset 0) t
 $$;
 
-comment on function acs_private.owner_terms is 'Each way in which a user owns a top-level project, and when.';
+comment on function acs_private.owner_terms is 'Each way in which a user owns a project, and when.';
 
 create or replace function acs_private.ownership(
     project_id bigint, out owned_until timestamptz, out user_ids bigint[]
@@ -43,10 +45,10 @@ end;
 $$;
 
 comment on function acs_private.ownership is
-'Until when a top-level project has an owner without a break, perhaps infinity, and on whom that rests.
+'Until when a project has an owner without a break, perhaps infinity, and on whom that rests.
 Null if it has no active one now. A holiday to come is no break.';
 
-create or replace function acs_private.owned_roots(user_id bigint)
+create or replace function acs_private.owned_projects(user_id bigint)
 returns bigint[]
 language plpgsql stable
 as $$
@@ -55,51 +57,70 @@ declare
     v_now constant timestamptz := clock_timestamp();
 begin
     return array(
-        select distinct p.project_id
+        select distinct g.source_id
         from acs_private.user_parties m,
              lateral (select g.source_id from acs_private.grants_for(user_id, v_now) g
-                      where g.party_id = m.party_id and g.access_level = 50 and g.reaches_p offset 0) g,
-             lateral (select * from acs.projects p where p.project_id = g.source_id offset 0) p
-        where m.user_id = user_id and p.parent_id is null
-          and acs_private.inside_walls_p(array_remove(array[p.wall_group_id], null), user_id));
+                      where g.party_id = m.party_id and g.access_level = 50 and g.reaches_p offset 0) g
+        where m.user_id = user_id and acs_private.inside_walls_p(acs_private.walls_around(g.source_id), user_id));
 end;
 $$;
 
-comment on function acs_private.owned_roots is
-'The top-level projects that the user owns now, or would if the account were active.';
+comment on function acs_private.owned_projects is
+'The projects on which the user is given ownership now, and has it, or would if the account were active.';
 
-create or replace function acs_private.owners_stamp()
+create or replace function acs_private.owned_apart(project_id bigint)
+returns bigint[]
+language plpgsql stable
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+#variable_conflict use_variable
+begin
+    return array(
+        select p.project_id from acs.projects p
+        where p.project_id = any (acs_private.subtrees(array[project_id]))
+          and (p.project_id = project_id or p.wall_group_id is not null
+               or exists (select from acs_private.grants g
+                          where g.source_id = p.project_id and g.access_level = 50 offset 0)));
+end;
+$$;
+
+comment on function acs_private.owned_apart is
+'The project, and those below it that may have other owners than their parents have.';
+
+create or replace function acs_private.owners_topic()
 returns text
 language sql stable
-return concat(extract(epoch from statement_timestamp()), '/', acs_private.stamped_setting('partygraph.acting'));
+return concat('owners ', extract(epoch from statement_timestamp()), '/', acs_private.stamped('acting'));
 
-create or replace function acs_private.noted_owners()
-returns jsonb
-language sql stable
-return coalesce(nullif(current_setting('partygraph.owned', true), '')::jsonb -> acs_private.owners_stamp(), '{}');
+comment on function acs_private.owners_topic is 'Notes of owners count for one user, in one message.';
 
-comment on function acs_private.noted_owners is
-'What note_owners has recorded for this user in this message: a time for each project''s id.';
-
-create or replace function acs_private.note_owners(project_ids bigint[])
+create or replace function acs_private.note_owners(cause_id bigint, project_ids bigint[])
 returns void
 language plpgsql volatile
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
-declare
-    -- Owners who leave at once take turns here, where they would otherwise deadlock.
-    v_ids constant bigint[] := array(
-        select p.project_id from acs.projects p
-        where p.project_id = any (project_ids) and p.parent_id is null
-        order by p.project_id for no key update);
-    v_noted constant jsonb := acs_private.noted_owners();
 begin
-    perform set_config('partygraph.owned', jsonb_build_object(
-                acs_private.owners_stamp(), v_noted || jsonb_object_agg(i.id, o.owned_until))::text, true)
-    from unnest(v_ids) i (id), acs_private.ownership(i.id) o
-    where o.owned_until > coalesce((v_noted ->> i.id::text)::timestamptz, '-infinity')
+    -- Owners who leave at once take turns here, where they would otherwise deadlock.
+    perform from acs.projects p where p.project_id = any (project_ids) order by p.project_id for no key update;
+    perform acs_private.add_notes(acs_private.owners_topic(), array[cause_id::text],
+                                  jsonb_object_agg(i.id, o.owned_until)),
+            acs_private.put_setting('owned', 'on')
+    from unnest(project_ids) i (id), acs_private.ownership(i.id) o
+    where o.owned_until is not null
     having count(*) > 0;
 end;
 $$;
+
+create or replace function acs_private.forget_owners(cause_ids bigint[])
+returns void
+language plpgsql volatile
+as $$
+begin
+    delete from acs_private.notes n where n.key = any (cause_ids::text[]) and n.topic = acs_private.owners_topic();
+end;
+$$;
+
+comment on function acs_private.forget_owners is 'For a caller after whom the application may go on unchecked.';
 
 create or replace function acs_private.held_ownership(project_id bigint)
 returns timestamptz
@@ -125,7 +146,7 @@ $$;
 comment on function acs_private.held_ownership is
 'Until when the project has an owner, which no other transaction can shorten before this one ends.';
 
-create or replace function acs_private.keep_owners()
+create or replace function acs_private.keep_owners(cause_ids bigint[])
 returns void
 language plpgsql volatile
 as $$
@@ -134,18 +155,19 @@ declare
     v_until timestamptz;
 begin
     for v_project in
-        select n.id::bigint, n.until::timestamptz
-        from jsonb_each_text(acs_private.noted_owners()) n (id, until)
-        where exists (select from acs.projects p
-                      where p.project_id = n.id::bigint and p.parent_id is null offset 0)
+        select o.id::bigint, max(o.until::timestamptz) as until
+        from acs_private.notes n, jsonb_each_text(n.value) o (id, until)
+        where n.key = any (cause_ids::text[]) and n.topic = acs_private.owners_topic()
+          and exists (select from acs.projects p where p.project_id = o.id::bigint offset 0)
+        group by 1 order by 1
     loop
         v_until := acs_private.held_ownership(v_project.id);
         if v_until < v_project.until then
             raise insufficient_privilege using
-                message = format('top-level project %s would have no owner %s', v_project.id,
+                message = format('project %s would have no owner %s', v_project.id,
                                  coalesce('from ' || nullif(v_until, '-infinity'), 'left')),
                 constraint = 'last owner',
-                hint = 'Make someone else an owner first, or delete the project.';
+                hint = 'First share it with someone who will still own it afterwards, or delete it.';
         end if;
     end loop;
 end;

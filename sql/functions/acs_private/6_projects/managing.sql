@@ -86,6 +86,50 @@ $$;
 comment on function acs_private.needed_to_give is
 'For a change to a share or a grant. old is null where it is given, and new where it is taken back.';
 
+create or replace function acs_private.gained_grants(project_id bigint, parent_id bigint)
+returns table (party_id bigint, privilege text, min_rights integer, term tstzmultirange)
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_source_ids constant bigint[] :=
+        array(select c.source_id from acs_private.project_closure c where c.project_id = project_id);
+begin
+    return query
+    select g.party_id, g.privilege, g.min_rights, t.term
+    from acs_private.project_closure c join acs_private.grant_index g on g.project_id = c.source_id,
+         lateral (select tstzmultirange(g.period) * acs_private.from_now() - coalesce(range_agg(o.period), '{}')
+                  from acs_private.grant_index o
+                  where o.project_id = any (v_source_ids) and o.party_id = g.party_id
+                    and o.min_rights <= g.min_rights and acs_private.includes_p(o.privilege, g.privilege)) t (term)
+    where c.project_id = parent_id and c.source_id <> all (v_source_ids) and not isempty(t.term);
+end;
+$$;
+
+comment on function acs_private.gained_grants is
+'What parties would have on the project if it inherited from this parent, and are not given there now.';
+
+create or replace function acs_private.unwalled_grants(project_id bigint, group_id bigint)
+returns table (source_id bigint, party_id bigint, privilege text, min_rights integer, term tstzmultirange)
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return query
+    select s.at_id, g.party_id, g.privilege, g.min_rights,
+           tstzmultirange(g.period) * acs_private.from_now() - acs_private.party_term(group_id, g.party_id, 1)
+    from (select c.source_id, project_id from acs_private.project_closure c where c.project_id = project_id
+          union
+          select i.id, i.id from unnest(acs_private.subtrees(array[project_id])) i (id)) s (id, at_id),
+         lateral (select * from acs_private.grant_index g where g.project_id = s.id offset 0) g
+    where not exists (select from acs_private.group_closure c
+                      where c.ancestor_id = group_id and c.descendant_id = g.party_id);
+end;
+$$;
+
+comment on function acs_private.unwalled_grants is
+'What this group''s wall around the project holds back, there or below.';
+
 create or replace function acs_private.needed_to_place(user_id bigint, old acs.projects, new acs.projects)
 returns text
 language plpgsql stable
@@ -94,12 +138,17 @@ as $$
 #variable_conflict use_variable
 declare
     v_moved_p constant boolean := new.parent_id is distinct from old.parent_id;
+    v_lifted_p constant boolean := old.wall_group_id is not null
+        and old.wall_group_id is distinct from new.wall_group_id
+        and old.wall_group_id <> all (coalesce(acs_private.walls_around(new.parent_id), '{}'));
+    v_gain record;
+    v_grant acs_private.grant_index;
+    v_needed text;
 begin
     if acs.administrator_p(user_id) then
         return null;
-    end if;
     -- The very wall, not one of the same group: she may be able to lift that one.
-    if v_moved_p and exists (
+    elsif v_moved_p and exists (
         select from acs.projects p
         where p.wall_group_id is not null and p.project_id = any (array(
             select unnest(w.path) from acs_private.project_paths w where w.project_id = old.parent_id
@@ -107,33 +156,55 @@ begin
             select unnest(w.path) from acs_private.project_paths w where w.project_id = new.parent_id))
     ) then
         return 'an administrator, since it would leave a wall set above it';
-    end if;
-
-    if new.inherit_p and (v_moved_p or not old.inherit_p) and exists (
-           select
-           from (select g.privilege,
-                        range_agg(tstzmultirange(g.period)
-                                  * acs_private.possible_term(g.party_id, user_id, g.min_rights))
-                            * acs_private.from_now() as term
-                 from acs_private.project_closure c
-                 join acs_private.grant_index g on g.project_id = c.source_id
-                 where c.project_id = new.parent_id group by g.privilege) g
-           where not g.term <@ acs_private.privilege_term(old.project_id, user_id, g.privilege))
-       or old.wall_group_id is not null and old.wall_group_id is distinct from new.wall_group_id
+    -- A wall keeps its group from being deleted, which is not for a stranger to decide.
+    elsif new.wall_group_id <> coalesce(old.wall_group_id, 0)
+          and not acs_private.insider_p(new.wall_group_id, user_id) then
+        return 'a member or a manager of the wall''s group';
+    elsif old.project_id is null then
+        return null;
+    elsif v_lifted_p
           and not (select coalesce(range_intersect_agg(acs_private.possible_term(w.id, user_id, 1)), '{(,)}')
                    from unnest(acs_private.walls_around(new.parent_id) || new.wall_group_id) w (id)
                    where w.id is not null) * acs_private.from_now()
-                  <@ acs_private.party_term(old.wall_group_id, user_id, 1)
-    then
+                  <@ acs_private.party_term(old.wall_group_id, user_id, 1) then
         return 'someone else, since nobody raises or prolongs their own access';
     end if;
+
+    for v_gain in
+        select old.project_id as source_id, g.*
+        from acs_private.gained_grants(old.project_id, new.parent_id) g
+        where new.inherit_p and (v_moved_p or not old.inherit_p)
+        union all
+        select * from acs_private.unwalled_grants(old.project_id, old.wall_group_id) where v_lifted_p
+    loop
+        continue when v_gain.party_id = user_id
+            and v_gain.term <@ acs_private.privilege_term(v_gain.source_id, user_id, v_gain.privilege);
+        select v_gain.source_id, v_gain.party_id, v_gain.privilege, v_gain.min_rights
+        into v_grant.project_id, v_grant.party_id, v_grant.privilege, v_grant.min_rights;
+        for v_grant.period in select unnest(v_gain.term) loop
+            v_needed := acs_private.needed_to_give(user_id, null, v_grant);
+            if v_needed is not null then
+                return format('%s (the change would give %L to %s)', v_needed, v_gain.privilege,
+                              case v_gain.party_id when user_id then 'that user' else 'others' end);
+            end if;
+        end loop;
+    end loop;
     return null;
 end;
 $$;
 
 comment on function acs_private.needed_to_place is
-'For a change of parent, inheritance or wall by someone who has the privileges for it: it must leave
-no wall that was set above, and give that user nothing more.';
+'For a change of parent, inheritance or wall by someone who has the privileges for it, by row or by
+project: it must leave no wall that was set above, and give nobody what that user could not share.';
+
+create or replace function acs_private.insider_p(group_id bigint, user_id bigint)
+returns boolean
+language plpgsql stable
+as $$
+begin
+    return acs_group.member_p(group_id, user_id) or acs_group.can_manage_p(group_id, user_id);
+end;
+$$;
 
 create or replace function acs_private.needed_to_change(user_id bigint, old acs.projects, new acs.projects)
 returns text
@@ -160,9 +231,11 @@ begin
     if v_placed_p and new.parent_id is null then
         return 'an administrator, since it would be at the top';
     elsif old.project_id is null then
-        return acs_private.needed_level(new.parent_id, user_id,
-            case when new.inherit_p and new.wall_group_id is null then 'developer' else 'owner' end,
-            'its parent');
+        return coalesce(
+            acs_private.needed_level(new.parent_id, user_id,
+                case when new.inherit_p and new.wall_group_id is null then 'developer' else 'owner' end,
+                'its parent'),
+            acs_private.needed_to_place(user_id, old, new));
     end if;
     return coalesce(
         case when v_placed_p

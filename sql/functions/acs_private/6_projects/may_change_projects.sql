@@ -10,8 +10,9 @@ as $$
 declare
     v_needed text;
 begin
-    if old.project_id = new.project_id and new.wall_group_id is distinct from old.wall_group_id then
-        perform acs_private.note_owners(array[old.project_id]);
+    if old.project_id = new.project_id and (new.parent_id, new.inherit_p, new.wall_group_id)
+           is distinct from (old.parent_id, old.inherit_p, old.wall_group_id) then
+        perform acs_private.note_owners(old.project_id, acs_private.owned_apart(old.project_id));
     end if;
     perform acs_private.hold_access(array[old.project_id, new.parent_id], user_id);
     v_needed := acs_private.needed_to_change(user_id, old, new);
@@ -35,7 +36,7 @@ declare
     v_needed text;
 begin
     if acs_private.includes_p(old.privilege, 'owner') then
-        perform acs_private.note_owners(array[v_project_id]);
+        perform acs_private.note_owners(v_project_id, acs_private.owned_apart(v_project_id));
     end if;
     perform acs_private.hold_access(array[v_project_id], user_id);
     v_needed := acs_private.needed_to_give(user_id, old, new);

@@ -5,7 +5,6 @@ as $$
 #variable_conflict use_variable
 declare
     v_half constant integer := cardinality(ids) / 2;
-    v_noted constant text := acs_private.setting('owned');
     v_rule text;
 begin
     if ids = '{}' then
@@ -22,16 +21,18 @@ begin
               and r.member_state in ('approved', 'needs approval')
               and (r.valid_until <= clock_timestamp()) is not true;
         when 'project' then
-            -- The last owner stays here even if the application or an administrator asks.
-            perform acs_private.note_owners(array(
-                select g.source_id from acs_private.grants g
-                where g.party_id = user_id and g.source_id = any (ids) and g.access_level = 50));
+            -- The last owner of a top-level project stays even if the application or an administrator asks.
+            perform acs_private.note_owners(p.project_id, array[p.project_id]) from acs.projects p
+            where p.project_id = any (ids) and p.parent_id is null
+              and exists (select from acs_private.grants g
+                          where g.party_id = user_id and g.source_id = p.project_id and g.access_level = 50)
+            order by p.project_id;
             with shares as (
                 delete from acs.project_shares s where s.party_id = user_id and s.project_id = any (ids)
             )
             delete from acs.permissions p where p.party_id = user_id and p.project_id = any (ids);
         end case;
-        perform acs_private.put_setting('owned', v_noted);
+        perform acs_private.forget_owners(ids || 0::bigint);
         return query select unnest(ids), null, null;
         return;
     exception when insufficient_privilege or sqlstate '23G03' then

@@ -34,89 +34,105 @@ begin
 end;
 $$;
 
-create or replace function acs_private.drift_sql(target regclass, rule jsonb)
-returns text
-language plpgsql stable
+create or replace function acs_private.note_drift(kinds text[])
+returns void
+language plpgsql volatile
 as $$
 declare
-    v_kind constant text := acs_private.rule_columns(rule, 'key') -> 0 ->> 'kind';
-    v_parent_kind constant text := acs_private.rule_columns(rule, 'parent') -> 0 ->> 'kind';
+    v_kind text;
 begin
-    return format(
-        'select r.*, p.project_id, p.project_key, p.project_name, n.project_id as parent_id,
-                r.parent_key is distinct from o.project_key as misplaced_p
-         from (%1$s) r
-         full join (select * from acs.projects p where p.kind = %2$L) p on p.project_key = r.row_key
-         left join acs.projects o on o.project_id = p.parent_id and o.kind = %3$L
-         left join acs.projects n on n.kind = %3$L and n.project_key = r.parent_key',
-        acs_private.rows_sql(rule, target::text), v_kind, v_parent_kind);
+    -- A new row even if there is one, since a repair that cannot see this change may be deleting that.
+    foreach v_kind in array kinds loop
+        continue when exists (select from acs_private.notes n where n.key = v_kind and n.topic = 'drifted');
+        if current_setting('transaction_isolation') = 'read committed' then
+            delete from acs_private.drifted_kinds d where d.note_id = any (array(
+                select o.note_id from acs_private.drifted_kinds o where o.kind = v_kind for update skip locked));
+        end if;
+        insert into acs_private.drifted_kinds (kind) values (v_kind);
+        perform acs_private.add_notes('drifted', array[v_kind], null);
+    end loop;
 end;
 $$;
 
+create or replace function acs_private.drift_sql(kind text, rows_sql text)
+returns text
+language sql stable
+return format(
+    'select r.*, p.project_id, p.project_key, p.project_name, p.parent_id as old_parent_id,
+            n.project_id as parent_id, r.parent_key is distinct from o.project_key as misplaced_p
+     from (%s) r
+     full join (select * from acs.projects p where p.kind = %L) p on p.project_key = r.row_key
+     left join acs.projects o on o.project_id = p.parent_id and o.kind = r.parent_kind
+     left join acs.projects n on n.kind = r.parent_kind and n.project_key = r.parent_key', rows_sql, kind);
+
 comment on function acs_private.drift_sql is
-'A query that pairs a table''s rows with the projects of its kind. parent_id is that of the row''s parent.';
+'A query that pairs rows with the projects of their kind. parent_id is that of the row''s parent.';
 
 create or replace function acs_private.project_statements(target regclass, rule jsonb)
 returns text[]
 language plpgsql stable
 as $$
 declare
-    v_key constant jsonb := acs_private.rule_columns(rule, 'key') -> 0;
-    v_drift constant text := acs_private.drift_sql(target, rule);
-    v_trigger constant text := 'create trigger partygraph_%s on %s %s execute function acs.on_project_row(%L)';
-    v_differs constant text := 'new.%1$I::text collate "C" is distinct from old.%1$I::text';
-    v_changed constant text := (select string_agg(format(v_differs, c ->> 'name'), ' or ')
-                                from jsonb_array_elements(rule -> 'columns') c);
+    v_key constant jsonb := acs_private.rule_column(rule, 'key');
+    v_trigger constant text := 'create trigger %I %s on %s %s execute function acs.on_project_row(%L)';
+    v_changed constant text := (
+        select string_agg(format('new.%1$I::text collate "C" is distinct from old.%1$I::text', c ->> 'name'), ' or ')
+        from jsonb_array_elements(rule -> 'columns') c);
+    v_before constant jsonb := (acs_private.recorded_rule(target)).rule;
+    -- The same key and parent as before make it a repair.
+    v_repair_p constant boolean := coalesce(v_before ? 'projects', false) and (
+        select count(distinct (select jsonb_agg(array[c -> 'name', c -> 'kind'])
+                               from jsonb_array_elements(acs_private.rule_columns(r, 'key', 'parent')) c)) = 1
+        from unnest(array[v_before, rule]) r);
 begin
     perform acs_private.require_project_table(target, rule);
+    -- Triggers fire in the order of their names, and those with a digit come before the host's.
     return array(
-        select format(v_trigger, t.name_and_event, target, t.level, v_key ->> 'kind')
+        select format(v_trigger, t.name, t.event, target, t.level, v_key ->> 'kind')
         from (values
-            ('new before insert', 'for each row'),
-            ('insert after insert', 'referencing new table as new_rows for each statement'),
-            ('change after update', format('for each row when (%s)', v_changed)),
-            ('rekey after update', format('for each row when (%s)', format(v_differs, v_key ->> 'name'))),
-            ('update after update',
+            ('partygraph_new', 'before insert', 'for each row'),
+            ('0_partygraph_insert', 'after insert', 'referencing new table as new_rows for each row'),
+            ('partygraph_insert', 'after insert', 'referencing new table as new_rows for each statement'),
+            ('partygraph_rekeying', format('before update of %I', v_key ->> 'name'), 'for each statement'),
+            ('0_partygraph_change', 'after update', format('for each row when (%s)', v_changed)),
+            ('partygraph_update', 'after update',
              'referencing old table as old_rows new table as new_rows for each statement'),
-            ('deleting before delete', 'for each statement'),
-            ('delete after delete', 'referencing old table as old_rows for each statement'),
-            ('truncate after truncate', 'for each statement')) t (name_and_event, level))
+            ('partygraph_deleting', 'before delete', 'for each statement'),
+            ('partygraph_delete', 'after delete', 'referencing old table as old_rows for each statement'),
+            ('partygraph_truncate', 'after truncate', 'for each statement')) t (name, event, level))
     -- While row security is not forced, the owner sees every row.
     || format('alter table %s no force row level security', target)
-    || format('do %L', format($f$
-        declare
-            v_row record;
-        begin
-            with missing as materialized (
-                select nextval('acs.id_seq') as id, d.* from (%1$s) d where d.project_id is null
-            ), added as (
-                insert into acs.projects (project_id, kind, project_key, project_name, parent_id)
-                select m.id, %2$L, m.row_key, m.row_name, coalesce(m.parent_id, a.id)
-                from missing m left join missing a on %3$L::boolean and a.row_key = m.parent_key
-            )
-            insert into acs.project_shares (project_id, party_id, access_level)
-            select m.id, u.id, 50 from missing m, acs.current_user_id() u (id)
-            where m.parent_key is null and u.id is not null;
-
-            for v_row in select * from (%1$s) d where d.parent_key is not null and d.parent_id is null
-            loop
-                raise foreign_key_violation using
-                    message = format('the parent of the %%s %%L, %%L, is no project', %2$L,
-                                     v_row.row_key, v_row.parent_key),
-                    hint = 'Protect the table of the parents first, or mend the row.';
-            end loop;
-            update acs.projects p
-            set parent_id = case when d.misplaced_p then d.parent_id else p.parent_id end,
-                project_name = case when %4$L then d.row_name else p.project_name end
-            from (%1$s) d
-            where p.project_id = d.project_id and d.row_key is not null
-              and (d.misplaced_p or %4$L and d.row_name is distinct from d.project_name);
-        end$f$,
-        v_drift, v_key ->> 'kind',
-        coalesce(acs_private.rule_columns(rule, 'parent') -> 0 -> 'kind' = v_key -> 'kind', false),
-        acs_private.rule_columns(rule, 'name') <> '[]'));
+    || format('select acs.adopt_rows(%L, array_agg(r.row_key), array_agg(r.parent_kind), array_agg(r.parent_key),
+                                     %s, %L) from (%s) r',
+              v_key ->> 'kind',
+              case when acs_private.rule_column(rule, 'name') is null then 'null' else 'array_agg(r.row_name)' end,
+              case when not v_repair_p then 'adopt' when acs_private.old_triggers_p(target) then 'close'
+                   else 'repair' end,
+              acs_private.rows_sql(rule, target::text));
 end;
 $$;
+
+create or replace function acs_private.old_triggers_p(target regclass)
+returns boolean
+language sql stable
+return exists (select from pg_trigger t where t.tgrelid = target and t.tgname = 'partygraph_rekey');
+
+comment on function acs_private.old_triggers_p is 'Whether 0.2.0 protected the table as projects.';
+
+create or replace function acs_private.repair_place(project_id bigint, parent_id bigint, out move_p boolean, out cut_p boolean)
+language plpgsql stable
+as $$
+begin
+    move_p := coalesce(acs_private.walls_around((select p.parent_id from acs.projects p
+                                                 where p.project_id = repair_place.project_id)), '{}')
+              <@ coalesce(acs_private.walls_around(parent_id), '{}');
+    cut_p := not move_p or exists (select from acs_private.gained_grants(project_id, parent_id));
+end;
+$$;
+
+comment on function acs_private.repair_place is
+'How a repair puts a project under this parent and gives nobody more: it stays where it is rather than
+leave a wall, and then, or where it would inherit anything new, it stops inheriting.';
 
 create or replace function acs_private.row_drift(target regclass)
 returns table (severity text, problem text, hint text, mendable_p boolean)
@@ -125,11 +141,12 @@ set search_path = pg_catalog, pg_temp
 as $$
 declare
     v_rule constant jsonb := (acs_private.recorded_rule(target)).rule;
-    v_before constant text := coalesce(current_setting('partygraph.current_user', true), '');
+    v_before text;
     v_bare text[];
     v_left_over text[];
     v_misplaced text[];
     v_lost_p boolean;
+    v_apart_p boolean;
 begin
     -- Only the write tier can have made this trigger, and the table is read with the checker's rights.
     if v_rule is null or not exists (select from pg_trigger t where t.tgrelid = target
@@ -149,7 +166,7 @@ begin
     end if;
     perform acs_private.key_type(target, c) from jsonb_array_elements(v_rule -> 'columns') c;
 
-    perform set_config('partygraph.current_user', acs_private.transaction_stamp() || acs.system_id(), true);
+    v_before := acs_private.put_setting('current_user', acs_private.transaction_stamp() || acs.system_id());
     execute format(
         'with d as (%s)
          select array_agg(d.row_key) filter (where d.project_id is null) as bare,
@@ -157,24 +174,54 @@ begin
                 array_agg(d.row_key) filter (where d.row_key = d.project_key and d.misplaced_p) as misplaced,
                 bool_or(d.parent_key is not null and d.parent_id is null
                         and (%L::boolean or d.parent_key not in (select b.row_key from d b
-                                                                 where b.project_id is null))) as lost_p
+                                                                 where b.project_id is null))) as lost_p,
+                bool_or(d.parent_id is distinct from d.old_parent_id) as apart_p
          from d',
-        acs_private.drift_sql(target, v_rule),
+        acs_private.drift_sql(acs_private.rule_column(v_rule, 'key') ->> 'kind',
+                              acs_private.rows_sql(v_rule, target::text)),
         acs_private.rule_columns(v_rule, 'parent') -> 0 -> 'kind'
             <> acs_private.rule_columns(v_rule, 'key') -> 0 -> 'kind')
-    into v_bare, v_left_over, v_misplaced, v_lost_p;
-    perform set_config('partygraph.current_user', v_before, true);
+    into v_bare, v_left_over, v_misplaced, v_lost_p, v_apart_p;
+    perform acs_private.put_setting('current_user', v_before);
 
     return query
     select 'fault', format('%s: %s, such as %L', f.what, cardinality(f.keys), f.keys[1]), f.hint,
            f.mendable_p and v_lost_p is not true
     from (values
-        (v_bare, 'rows without a project, closed to every user', 'acs.protect_again adopts them.', true),
+        (v_bare, 'rows without a project', 'acs.protect_again adopts them.', true),
         (v_misplaced, 'rows whose project is not under their parent''s',
-         'acs.protect_again moves the projects.', true),
+         'acs.protect_again moves the projects, but not out of a wall: that takes acs_project.move.', true),
         (v_left_over, 'projects without a row',
          'Delete them with acs_project.delete, unless the rows are still to be restored.', false)
     ) f (keys, what, hint, mendable_p)
-    where f.keys is not null;
+    where f.keys is not null
+    union all
+    select 'warning', 'its projects were changed by hand, so its policies take the slow way',
+           'They agree with the rows again: acs.protect_again records that.', true
+    where v_bare is null and v_apart_p is not true
+      and acs_private.rule_column(v_rule, 'key') ->> 'kind' in (select d.kind from acs_private.drifted_kinds d);
 end;
+$$;
+
+create or replace function acs_private.column_findings(target regclass)
+returns table (severity text, problem text, hint text, mendable_p boolean)
+language sql stable
+as $$
+select f.severity, f.problem, f.hint, false
+from jsonb_array_elements(acs_private.protection_rule(target) -> 'columns') c (col)
+join pg_attribute a on a.attrelid = target and a.attname = c.col ->> 'name',
+lateral (
+    select 'fault', format('its column %I is virtual, and so is null to a trigger', a.attname),
+           'Make it a stored column, and protect the table again.'
+    where a.attgenerated = 'v'
+    union all
+    select 'warning', format('its column %I has no foreign key to %s', a.attname, k.target),
+           'Add one, or a row that takes a key that is no longer used gets the rows that were left with it. '
+           'A parallel pg_restore may have lost it.'
+    from acs_private.row_kinds() k
+    where k.kind = c.col ->> 'kind'
+      and (c.col ->> 'holds' = 'parent' or c.col ->> 'holds' = 'key' and k.target <> target)
+      and not exists (select from pg_constraint o
+                      where o.conrelid = target and o.contype = 'f' and a.attnum = any (o.conkey))
+) f (severity, problem, hint)
 $$;

@@ -1,0 +1,108 @@
+-- What the rows of a table that is protected as projects say, and which tables those are.
+
+create or replace function acs_private.name_sql(rule jsonb, row_name text)
+returns text
+language plpgsql stable
+as $$
+declare
+    v_name constant text := acs_private.rule_column(rule, 'name') ->> 'name';
+begin
+    return case when v_name is null then 'null::text' else format(
+        $f$case when left(%1$s.%2$I::text collate "C", 200) !~ %3$L
+                then left(%1$s.%2$I::text, 200) end collate "default"$f$,
+        row_name, v_name,
+        format('^(%s|%s)*$', acs_private.blank_pattern(), acs_private.invisible_pattern())) end;
+end;
+$$;
+
+create or replace function acs_private.rows_sql(rule jsonb, source text)
+returns text
+language plpgsql stable
+as $$
+declare
+    v_parent constant jsonb := acs_private.rule_column(rule, 'parent');
+begin
+    return format('select r.%I::text collate "default" as row_key, %L::text as parent_kind, '
+                  '%s as parent_key, %s as row_name from %s r',
+                  acs_private.rule_column(rule, 'key') ->> 'name', v_parent ->> 'kind',
+                  coalesce('r.' || quote_ident(v_parent ->> 'name') || '::text collate "default"',
+                           'null::text'),
+                  acs_private.name_sql(rule, 'r'), source);
+end;
+$$;
+
+comment on function acs_private.rows_sql is
+'A query for the acs_private.row_facts of each row. Nothing else reads a row''s parent or name.';
+
+create or replace function acs_private.rule_column(rule jsonb, holds text)
+returns jsonb
+language plpgsql immutable
+as $$
+begin
+    return jsonb_path_query_first(rule, '$.columns[*] ? (@.holds == $holds)', jsonb_build_object('holds', holds));
+end;
+$$;
+
+comment on function acs_private.rule_column is 'The first of acs_private.rule_columns, without a query.';
+
+create or replace function acs_private.row_rule(target regclass, kind text)
+returns jsonb
+language plpgsql stable
+as $$
+declare
+    v_rule constant jsonb := (acs_private.recorded_rule(target)).rule;
+begin
+    if acs_private.rule_column(v_rule, 'key') ->> 'kind' is distinct from kind then
+        perform acs_private.fail('55000', format('%s has lost its rule', target),
+                                 'Call acs.protect_as_projects again.');
+    end if;
+    -- Any table's owner can write a rule, and no cast of hers may run with our rights.
+    perform acs_private.key_type(target, c),
+            case when c ->> 'holds' <> 'name' then acs_private.require_stored(target, c) end
+    from jsonb_array_elements(v_rule -> 'columns') c
+    where not exists (select from pg_attribute a
+                      where a.attrelid = target and a.attname = (c ->> 'name')::name and a.attgenerated = ''
+                        and a.atttypid = any ('{integer,bigint,text,varchar,uuid}'::regtype[]) offset 0);
+    return v_rule;
+end;
+$$;
+
+comment on function acs_private.row_rule is 'The rule of the table whose rows are the projects of this kind.';
+
+create or replace function acs_private.require_stored(target regclass, col jsonb)
+returns void
+language plpgsql stable
+as $$
+begin
+    perform acs_private.fail('22023',
+        format('column %I of %s is virtual, and so is null to a trigger', a.attname, target),
+        'Make it GENERATED ALWAYS AS (…) STORED, or an ordinary column, and protect the table again.')
+    from pg_attribute a
+    where a.attrelid = target and a.attname = (col ->> 'name')::name and a.attgenerated = 'v';
+end;
+$$;
+
+create or replace function acs_private.row_kinds()
+returns table (kind text, target regclass)
+language sql stable
+as $$
+select convert_from(rtrim(t.tgargs, decode('00', 'hex')), getdatabaseencoding()), t.tgrelid::regclass
+from pg_depend d,
+     lateral (select * from pg_trigger t where t.oid = d.objid and t.tgname = 'partygraph_new' offset 0) t
+where d.refclassid = 'pg_proc'::regclass and d.refobjid = to_regproc('acs.on_project_row')
+  and d.classid = 'pg_trigger'::regclass
+$$;
+
+comment on function acs_private.row_kinds is 'Each kind whose projects are rows, with their table.';
+
+create or replace function acs_private.child_kinds(parent_kind text)
+returns table (kind text, parent jsonb)
+language sql stable
+as $$
+select k.kind, c.col
+from acs_private.row_kinds() k, acs_private.recorded_rule(k.target) r,
+     jsonb_array_elements(acs_private.rule_columns(r.rule, 'parent')) c (col)
+where c.col ->> 'kind' = parent_kind
+$$;
+
+comment on function acs_private.child_kinds is 'The kinds of row whose parent column names this kind.';
