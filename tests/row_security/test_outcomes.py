@@ -89,7 +89,7 @@ def test_changing_a_key_needs_what_deleting_does(either, co):
     for statement in [
         "update docs set id = 1007 where id = 7",
         "update folders set id = case id when 1 then 1001 else 1 end where id in (1, 500)",
-        "update docs set id = id - 1, folder = 500 where id in (6, 7)",
+        "update docs set id = id + 10, folder = 500",
     ]:
         either.refuses(co.bob, statement, "change the key")
     either.run(co.ann, "update docs set id = 1007")
@@ -133,7 +133,7 @@ def test_not_even_an_owner_hands_a_key_that_is_referred_to_to_another_row(d, co,
 
 def test_without_a_foreign_key_the_rows_inside_follow_the_key_that_they_name(d, co):
     d.make(action=None)
-    assert "its column parent has no foreign key to folders" in d.findings()
+    assert "its column parent has no foreign key to public.folders" in d.findings()
     rekey = "update folders set id = 11 where id = 1"
     d.refuses(co.ann, rekey, "does not exist", psycopg.errors.ForeignKeyViolation)
     d.acs.project.set_inherit(d.id(7, "doc"), False)

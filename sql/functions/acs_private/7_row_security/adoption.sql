@@ -86,7 +86,7 @@ declare
         from unnest(array[v_before, rule]) r);
 begin
     perform acs_private.require_project_table(target, rule);
-    -- Triggers fire in the order of their names, and those with a digit come before the host's.
+    -- Triggers fire in the order of their names: a digit comes first, and "_" after the foreign keys'.
     return array(
         select format(v_trigger, t.name, t.event, target, t.level, v_key ->> 'kind')
         from (values
@@ -94,7 +94,7 @@ begin
             ('0_partygraph_insert', 'after insert', 'referencing new table as new_rows for each row'),
             ('partygraph_insert', 'after insert', 'referencing new table as new_rows for each statement'),
             ('partygraph_rekeying', format('before update of %I', v_key ->> 'name'), 'for each statement'),
-            ('0_partygraph_change', 'after update', format('for each row when (%s)', v_changed)),
+            ('_partygraph_change', 'after update', format('for each row when (%s)', v_changed)),
             ('partygraph_update', 'after update',
              'referencing old table as old_rows new table as new_rows for each statement'),
             ('partygraph_deleting', 'before delete', 'for each statement'),

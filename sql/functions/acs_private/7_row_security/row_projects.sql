@@ -146,7 +146,7 @@ begin
         select c.project_id, v_kind, old.row_key, acs_private.named_user_id(),
                k.parent ->> 'create', k.parent ->> 'move'
         from acs.projects c join acs_private.child_kinds(v_kind) k on k.kind = c.kind
-        where c.parent_id = v_id
+        where c.parent_id = v_id for share of c
         on conflict do nothing;
     end if;
 
