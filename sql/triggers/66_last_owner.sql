@@ -47,11 +47,8 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
-    if tg_table_name in ('membership_rels', 'composition_rels') then
-        perform acs_private.keep_owners('{0}');
-    else
-        perform acs_private.keep_owners(array(select distinct o.project_id from old_rows o));
-    end if;
+    perform acs_private.keep_owners(array(
+        select distinct coalesce((to_jsonb(o) ->> 'project_id')::bigint, 0) from old_rows o));
     return null;
 end;
 $$;
@@ -63,13 +60,11 @@ declare
 begin
     for v_trigger in
         select format($f$
-            create or replace trigger %I after %s on acs.%I %s
+            create or replace trigger %I after %s on acs.%I referencing old table as old_rows
                 for each statement when (current_setting('partygraph.owned', true) <> '')
-                execute function acs_private.on_owners_change()$f$, e.name, e.event, t.name, e.tables)
-        from (values ('{membership_rels,composition_rels}'::text[], 'zz_owners', 'update or delete', ''),
-                     ('{projects,project_shares,permissions}', 'zz_owners', 'update', 'referencing old table as old_rows'),
-                     ('{project_shares,permissions}', 'zz_owners_gone', 'delete', 'referencing old table as old_rows')
-             ) e (names, name, event, tables), unnest(e.names) t (name)
+                execute function acs_private.on_owners_change()$f$, e.name, e.event, t.name)
+        from (values ('zz_owners', 'update'), ('zz_owners_gone', 'delete')) e (name, event),
+             unnest('{projects,project_shares,permissions,membership_rels,composition_rels}'::text[]) t (name)
     loop
         execute v_trigger;
     end loop;

@@ -48,7 +48,7 @@ ALLOWED = {
     ],
     "tess": [
         SHARE + "({app}, {new}, 30), acs_project.share({app}, {out}, 50, valid_until => {soon})",
-        SHARE + "({docs}, {tess}, 50, valid_until => {soon});" + INHERIT + "({docs}, false)",
+        SHARE + "({docs}, {olga}, 50) |" + INHERIT + "({docs}, false)",
         SHARE + "({app}, {tess}, 40, keep_period_p => true)",
         SHARE + "({app}, {mia}, 40), acs_project.share({app}, {Team}, 40, null, {later})",
         "select acs_group.add_member({Sales}, {tess}, 1, null, {soon}) |"
@@ -137,7 +137,7 @@ REFUSED = {
         ),
         (MOVE + "({docs}, {own})", PROLONGS),
         (
-            SHARE
+            (SHARE + "({docs}, {olga}, 50) |" + SHARE)
             + "({docs}, {tess}, 50, null, {soon});"
             + (INHERIT + "({docs}, false);" + MOVE + "({docs}, {own});" + INHERIT)
             + "({docs}, true)",

@@ -299,6 +299,14 @@ def test_a_virtual_column_is_refused(d):
             d.conn.execute(f"select acs.{call}")
 
 
+def test_a_foreign_key_that_sets_a_default_place_is_refused_and_reported(d):
+    d.make(follower="on delete set default")
+    d.conn.execute("alter table reviews alter doc set default 6")
+    assert ["moves rows unchecked" in finding for finding in d.findings()] == [True]
+    with pytest.raises(partygraph.InvalidValue, match="to its default"):
+        d.acs.protect("reviews", key_column="doc", kind="doc")
+
+
 def test_a_repair_gives_nobody_more(d, co):
     d.make()
     d.acs.project.share(d.id(2), co.cat, 50)

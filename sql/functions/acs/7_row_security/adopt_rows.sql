@@ -10,7 +10,6 @@ declare
     v_drift constant text := acs_private.drift_sql(
         kind, 'select * from unnest($1, $2, $3, $4) r (row_key, parent_kind, parent_key, row_name)');
     v_before text;
-    v_row record;
     v_closed text[];
     v_cut text[];
     v_apart_p boolean;
@@ -41,13 +40,12 @@ begin
         select array_agg(a.project_key) from added a where not a.inherit_p$f$, v_drift)
     into v_closed using keys, parent_kinds, parent_keys, names, kind, mode;
 
-    for v_row in execute format('select * from (%s) d where d.parent_key is not null and d.parent_id is null', v_drift)
-        using keys, parent_kinds, parent_keys, names
-    loop
-        perform acs_private.fail('23503',
-            format('the parent of the %s %L, %L, is no project', kind, v_row.row_key, v_row.parent_key),
-            'Protect the table of the parents first, or mend the row.');
-    end loop;
+    execute format($f$
+        select acs_private.fail('23503',
+            format('the parent of the %%s %%L, %%L, is no project', $5, d.row_key, d.parent_key),
+            'Protect the table of the parents first, or mend the row.')
+        from (%s) d where d.parent_key is not null and d.parent_id is null$f$, v_drift)
+    using keys, parent_kinds, parent_keys, names, kind;
 
     execute format($f$
         with found as materialized (

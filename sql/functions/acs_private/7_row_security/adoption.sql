@@ -211,9 +211,7 @@ select f.severity, f.problem, f.hint, false
 from jsonb_array_elements(acs_private.protection_rule(target) -> 'columns') c (col)
 join pg_attribute a on a.attrelid = target and a.attname = c.col ->> 'name',
 lateral (
-    select 'fault', format('its column %I is virtual, and so is null to a trigger', a.attname),
-           'Make it a stored column, and protect the table again.'
-    where a.attgenerated = 'v'
+    select 'fault', u.problem, u.hint from acs_private.column_faults(target, c.col) u
     union all
     select 'warning', format('its column %I has no foreign key to %s', a.attname, k.target),
            'Add one, or a row that takes a key that is no longer used gets the rows that were left with it. '

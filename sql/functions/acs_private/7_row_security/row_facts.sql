@@ -58,7 +58,7 @@ begin
     end if;
     -- Any table's owner can write a rule, and no cast of hers may run with our rights.
     perform acs_private.key_type(target, c),
-            case when c ->> 'holds' <> 'name' then acs_private.require_stored(target, c) end
+            case when c ->> 'holds' <> 'name' then acs_private.require_sound_column(target, c) end
     from jsonb_array_elements(v_rule -> 'columns') c
     where not exists (select from pg_attribute a
                       where a.attrelid = target and a.attname = (c ->> 'name')::name and a.attgenerated = ''
@@ -69,16 +69,35 @@ $$;
 
 comment on function acs_private.row_rule is 'The rule of the table whose rows are the projects of this kind.';
 
-create or replace function acs_private.require_stored(target regclass, col jsonb)
+create or replace function acs_private.column_faults(target regclass, col jsonb)
+returns table (problem text, hint text)
+language sql stable
+as $$
+select format(f.problem, a.attname, target), f.hint
+from pg_attribute a,
+     lateral (
+         select 'column %I of %s is virtual, and so is null to a trigger',
+                'Make it GENERATED ALWAYS AS (…) STORED, or an ordinary column, and protect the table again.'
+         where a.attgenerated = 'v'
+         union all
+         select 'a foreign key sets column %I of %s to its default, which moves rows unchecked',
+                'Give the foreign key another action, such as SET NULL or CASCADE.'
+         where col ->> 'holds' not in ('parent', 'name')
+           and (a.atthasdef or (select t.typdefault from pg_type t where t.oid = a.atttypid) is not null)
+           and exists (select from pg_constraint k
+                       where k.conrelid = target and a.attnum = any (k.conkey)
+                         and 'd' in (k.confdeltype, k.confupdtype))) f (problem, hint)
+where a.attrelid = target and a.attname = (col ->> 'name')::name
+$$;
+
+comment on function acs_private.column_faults is 'Why a rule could not be kept by this column.';
+
+create or replace function acs_private.require_sound_column(target regclass, col jsonb)
 returns void
 language plpgsql stable
 as $$
 begin
-    perform acs_private.fail('22023',
-        format('column %I of %s is virtual, and so is null to a trigger', a.attname, target),
-        'Make it GENERATED ALWAYS AS (…) STORED, or an ordinary column, and protect the table again.')
-    from pg_attribute a
-    where a.attrelid = target and a.attname = (col ->> 'name')::name and a.attgenerated = 'v';
+    perform acs_private.fail('22023', f.problem, f.hint) from acs_private.column_faults(target, col) f;
 end;
 $$;
 

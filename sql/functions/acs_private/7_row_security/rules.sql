@@ -44,7 +44,7 @@ begin
     perform acs_private.require_value('sort of column', v_holds),
             acs_private.check_choice(v_holds, 'sort of column',
                                      'group', 'project', 'owner', 'item', 'key', 'parent', 'name'),
-            acs_private.key_type(target, col), acs_private.require_stored(target, col);
+            acs_private.key_type(target, col), acs_private.require_sound_column(target, col);
     if v_holds in ('key', 'parent') then
         perform acs_private.require_value('kind of project', col ->> 'kind');
     end if;
