@@ -1,4 +1,4 @@
-"""No statement of a user's takes or destroys what is not hers, by whatever key, cascade or repair."""
+"""No statement of a user's takes or destroys what is not hers, by any key or cascade."""
 
 from contextlib import contextmanager
 
@@ -245,7 +245,8 @@ def test_a_stranger_keeps_nobody_in_a_group_and_no_group_alive(d, co):
     mine = d.id(500)
     d.run(co.bob, f"select acs_project.share({mine}, {co.sales}, 50)")
     d.refuses(co.bob, f"select acs_project.restrict_to({mine}, {co.sales})", "wall's group")
-    walled = f"insert into acs.projects (project_key, parent_id, wall_group_id) values ('x', {mine}, {co.sales})"
+    walled = f"""insert into acs.projects (project_key, parent_id, wall_group_id)
+                 values ('x', {mine}, {co.sales})"""
     d.refuses(co.bob, walled, "wall's group")
     d.run(co.bob, f"select acs_project.unshare({mine}, {co.bob})")
     d.run(co.cat, f"select acs_group.leave({co.sales}, {co.cat})")
@@ -262,7 +263,8 @@ def test_a_hosts_trigger_finds_the_new_rows_project(either, co):
                insert into reviews values (new.id);
                return null;
            end $$;
-           create trigger "Furnish" after insert on folders for each row execute function furnish()"""
+           create trigger "Furnish" after insert on folders
+               for each row execute function furnish()"""
     )
     either.run(
         co.bob, "insert into folders values (3, 4), (4, 1); insert into folders values (5, 4)"
