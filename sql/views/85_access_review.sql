@@ -1,17 +1,19 @@
+-- A filter on a user, a group or a project reaches the first table of each view. All else is looked up
+-- for each row of that: as joins, they could be planned for one row and then run for thousands.
+
 create or replace view acs_private.membership_reasons as
 select m.member_id as user_id, m.group_id, m.rights, m.container_id <> m.group_id as nested_p,
-       (select upper(r.period) from unnest(i.in_force) r (period)
+       (select upper(r.period) from unnest(m.in_force) r (period)
         where r.period @> (select clock_timestamp())) as valid_until,
        case when m.rel_type = 'rule_membership' then 'matches the rule of '
             when m.rights = 2 then 'moderator of ' else 'member of ' end
-       || coalesce(c.group_key, 'group:' || c.group_id)
+       || (select coalesce(c.group_key, 'group:' || c.group_id) from acs.groups c
+           where c.group_id = m.container_id)
        || case when m.container_id = m.group_id then ''
-               else ', which is inside ' || coalesce(g.group_key, 'group:' || g.group_id) end as why
-from acs.group_approved_member_map m
-join acs.group_member_index i
-    on i.group_id = m.group_id and i.member_id = m.member_id and i.rel_id = m.rel_id
-join acs.groups c on c.group_id = m.container_id
-join acs.groups g on g.group_id = m.group_id;
+               else (select ', which is inside ' || coalesce(g.group_key, 'group:' || g.group_id)
+                     from acs.groups g where g.group_id = m.group_id) end as why
+from acs.group_member_index m
+where coalesce(m.in_force @> (select clock_timestamp()), false);
 
 comment on view acs_private.membership_reasons is
 'Each way in which someone is in a group now, in words, and when it ends.';
@@ -20,26 +22,29 @@ comment on view acs_private.membership_reasons is
 create or replace view acs_private.project_reasons as
 select g.user_id, g.project_id, g.privilege, g.access_level, i.access_level is not null as level_p,
        g.source_id <> g.project_id as inherited_p, coalesce(m.nested_p, false) as nested_p,
-       least(m.valid_until, upper(i.period), (
-           select min(w.valid_until)
-           from unnest(c.wall_ids) x (group_id),
-                lateral (select r.valid_until from acs_private.membership_reasons r
-                         where r.group_id = x.group_id and r.user_id = g.user_id
-                         order by r.valid_until desc limit 1) w)) as valid_until,
+       least(m.valid_until, i.valid_until) as valid_until,
        case when m.why is null and g.share_p then 'shared with the user'
             when m.why is null then 'granted to the user'
             when g.share_p then m.why || ', with which it is shared'
             else m.why || ', to which it is granted' end
        || case when g.source_id = g.project_id then ''
-               else ', inherited from ' || s.project_key end as why
-from acs_private.project_grants g
-join acs_private.grant_index i
-    on i.project_id = g.source_id and i.party_id = g.party_id and i.privilege = g.privilege
-   and i.share_p = g.share_p
-join acs_private.project_closure c on c.project_id = g.project_id and c.source_id = g.source_id
-join acs.projects s on s.project_id = g.source_id
-left join acs_private.membership_reasons m
-    on m.user_id = g.user_id and m.group_id = g.party_id and m.rights >= i.min_rights;
+               else (select ', inherited from ' || s.project_key from acs.projects s
+                     where s.project_id = g.source_id) end as why
+from (select distinct * from acs_private.project_grants) g
+cross join lateral (
+    select i.access_level, i.min_rights, least(upper(i.period), (
+               select min(w.valid_until)
+               from (select unnest(c.wall_ids) from acs_private.project_closure c
+                     where c.project_id = g.project_id and c.source_id = g.source_id) x (group_id),
+                    lateral (select r.valid_until from acs_private.membership_reasons r
+                             where r.group_id = x.group_id and r.user_id = g.user_id
+                             order by r.valid_until desc limit 1) w)) as valid_until
+    from acs_private.grant_index i
+    where i.project_id = g.source_id and i.party_id = g.party_id and i.privilege = g.privilege
+      and i.share_p = g.share_p offset 0) i
+left join lateral (
+    select * from acs_private.membership_reasons m
+    where m.user_id = g.user_id and m.group_id = g.party_id and m.rights >= i.min_rights offset 0) m on true;
 
 comment on view acs_private.project_reasons is
 'Each way in which a user has a privilege on a project now, in words, and when it ends.';
@@ -49,16 +54,16 @@ create or replace view acs_private.access_reasons
 select r.user_id, 'group', r.group_id, null, coalesce(g.group_key, 'group:' || g.group_id),
        g.group_name, case r.rights when 2 then 'moderator' else 'contributor' end, r.valid_until, r.why
 from (select distinct on (r.user_id, r.group_id) r.* from acs_private.membership_reasons r
-      order by r.user_id, r.group_id, r.rights desc, r.valid_until desc, r.nested_p, r.why) r
-join acs.groups g on g.group_id = r.group_id
+      order by r.user_id, r.group_id, r.rights desc, r.valid_until desc, r.nested_p, r.why) r,
+     lateral (select * from acs.groups g where g.group_id = r.group_id offset 0) g
 union all
 select r.user_id, 'project', r.project_id, p.kind, p.project_key, p.project_name, r.privilege,
        r.valid_until, r.why
 from (select distinct on (r.user_id, r.project_id, case when not r.level_p then r.privilege end) r.*
       from acs_private.project_reasons r
       order by r.user_id, r.project_id, case when not r.level_p then r.privilege end,
-               r.access_level desc, r.valid_until desc, r.inherited_p, r.nested_p, r.why) r
-join acs.projects p on p.project_id = r.project_id
+               r.access_level desc, r.valid_until desc, r.inherited_p, r.nested_p, r.why) r,
+     lateral (select * from acs.projects p where p.project_id = r.project_id offset 0) p
 union all
 select a.user_id, 'role', a.role_id, null, r.role_name, null, 'holder', a.valid_until,
        'assigned to the user'
@@ -72,8 +77,8 @@ comment on view acs_private.access_reasons is
 create or replace view acs.access_review as
 select r.user_id, r.kind, r.object_id, r.project_kind, r.object_key, r.object_name, r.access,
        least(r.valid_until, nullif(p.active_until, 'infinity')) as valid_until, r.why
-from acs_private.access_reasons r
-join acs_private.active_periods p on p.user_id = r.user_id
+from acs_private.access_reasons r,
+     lateral (select * from acs_private.active_periods p where p.user_id = r.user_id offset 0) p
 where coalesce(tstzrange(p.active_from, p.active_until) @> (select clock_timestamp()), false);
 
 comment on view acs.access_review is

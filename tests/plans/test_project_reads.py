@@ -70,6 +70,26 @@ def test_a_view_of_one_project_does_not_read_every_user(analysed, view, random_p
     assert 0 < read < len(ORG.users) / 2
 
 
+@pytest.mark.parametrize(
+    "where",
+    [
+        f"user_id = {USERS['usual']}",
+        f"kind = 'project' and object_id = {DEEP[0]}",
+        f"kind = 'project' and object_id = {ORG.crowded_project}",
+        f"kind = 'group' and object_id = {ORG.levels()[3][0]}",
+    ],
+    ids=["a user", "a project", "a crowded project", "a group"],
+)
+def test_a_filtered_review_reads_in_proportion_to_its_rows(analysed, where):
+    query = f"select * from acs.access_review where {where}"
+    with psycopg.connect(analysed, autocommit=True) as conn:
+        found = conn.execute(query).rowcount
+        pages = buffers(conn, partial(conn.execute, query))
+        [([plan],)] = conn.execute(f"explain (format json) {query}")
+    assert 0 < pages < 100 * found + 200
+    assert plan["Plan"]["Total Cost"] < 100_000, "JIT would compile it"
+
+
 def test_a_check_finds_its_project_by_key_if_the_last_analysis_found_no_projects(conn, acs):
     many = "insert into acs.projects (project_key) select generate_series(1, 2000)"
     without_autovacuum(conn)
