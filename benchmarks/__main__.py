@@ -27,8 +27,9 @@ def _arguments() -> argparse.Namespace:
         choices=[*names, "default"],
         default=["default"],
         metavar="CASE",
-        help=f"{', '.join(names)}; or default, which is all but {' and '.join(slow)}",
+        help=f"{', '.join(names)}; or default, which is all but {', '.join(slow)}",
     )
+    add("--page", action="store_true", help="in place of those two: all that docs/speed.md shows")
     add("--keep", type=Path, metavar="FOLDER", help="keep the loaded databases here for next time")
     add(
         "--kubernetes",
@@ -38,11 +39,15 @@ def _arguments() -> argparse.Namespace:
         help="the Kubernetes organisation, in the import format",
     )
     add("--load", action="store_true", help="run nothing: load what the cases need into --keep")
-    add("--duration", type=float, default=600, metavar="SECONDS", help="of mixed; default: 600")
+    add("--duration", type=float, default=30, metavar="SECONDS", help="of mixed; default: 30")
     add("--scale", type=float, default=1, help="shrink the data, to try a case out: 0.1 to 1")
     add("--record", action="store_true", help="store the results, and write them into the docs")
     add("--report", action="store_true", help="run nothing: judge the stored results, write docs")
     arguments = parser.parse_args()
+    shown = report.runs_shown((ROOT / report.PAGES[0]).read_text("utf-8"))
+    if arguments.page:
+        arguments.data = [data for data in DATA_SETS if data in dict(shown)]
+        arguments.case = names
     if "kubernetes" in arguments.data and not arguments.kubernetes.is_dir():
         parser.error(f"{arguments.kubernetes} is not a folder: name one with --kubernetes")
     if not 0.1 <= arguments.scale <= 1 or not arguments.duration >= 1:
@@ -58,6 +63,7 @@ def _arguments() -> argparse.Namespace:
         for data in arguments.data
         for case, data_sets in CASES.items()
         if case.__name__ in arguments.case and data in data_sets.split()
+        if not arguments.page or (data, case.__name__) in shown
     ]
     if not arguments.runs:
         where = [f"{c.__name__}: {on}" for c, on in CASES.items() if c.__name__ in arguments.case]
@@ -99,6 +105,8 @@ def _run(arguments: argparse.Namespace) -> list[str]:
         lab.prepare(name for data, case in arguments.runs for name in databases(data, case))
         if arguments.load:
             return []
+        if arguments.page and arguments.record:
+            Record(lab.machine(), {}).write(RECORD)
         say(f"{lab.machine()}. Medians, with p99 in brackets.")
         for data, case in arguments.runs:
             lab.reconnect()

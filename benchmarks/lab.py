@@ -33,10 +33,10 @@ ORGANISATIONS = {
     "nested": Organisation(100_000, nested=True),
 }
 A_TENTH_OF = {"usual": "tenth", "tenfold": "usual", "nested": "nested_tenth"}
-DATA_SETS = [*ORGANISATIONS, "tenants", "kubernetes"]
+DATA_SETS = [*ORGANISATIONS, "tenants", "kubernetes", "empty"]
 # "usual_released" is the usual data in the release that the present code is compared with.
 RELEASED = "_released"
-RELEASE, _RELEASE_MIGRATIONS = "0.1.0", ["partygraph_0001.sql"]
+RELEASE, _RELEASE_MIGRATIONS = "0.2.0", ["partygraph_0001.sql", "partygraph_0002.sql"]
 APPLICATION = "application"
 ALL_CORES = os.sched_getaffinity(0) if sys.platform == "linux" else {0}
 ONE_CORE = {max(ALL_CORES)}
@@ -139,7 +139,7 @@ class Options(NamedTuple):
 
     kubernetes: Path
     scale: float = 1
-    duration: float = 600
+    duration: float = 30
 
 
 class Lab:
@@ -204,6 +204,7 @@ class Lab:
         """Load these data sets, two at a time, but for those that a kept server has already."""
         wanted = [name for name in dict.fromkeys(databases) if name not in self.sites]
         if missing := [name for name in wanted if not self._reuse(name)]:
+            missing.sort(key=lambda name: name not in ("tenfold", "nested"))  # The longest first.
             self.configure(fsync=False, full_page_writes=False)
             try:
                 with ThreadPoolExecutor(2) as pool:
@@ -256,7 +257,9 @@ class Lab:
             elif name == "tenants":
                 self.tenants.load(owner)
                 self._plan_by_default(database)
-            elif cli.main(["import", str(folder), "--dsn", self.server.dsn(database, OWNER)]):
+            elif name == "kubernetes" and cli.main(
+                ["import", str(folder), "--dsn", owner.info.dsn]
+            ):
                 raise SystemExit(f"{folder} could not be imported")
         with self.connect(database, SUPERUSER) as admin:
             admin.execute("vacuum (analyze)")

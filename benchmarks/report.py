@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.results import Record, Result
 
 _BLOCK = re.compile(r"(<!-- measured: ([\w/\s]+?) -->\n).*?(<!-- end -->)", re.DOTALL)
-_HEADLINE_DATA = ["usual", "nested"]
+_HEADLINE_DATA = ["usual", "nested", "tenants"]
 _UNMEASURED = "The recorded run did not include this.\n"
 PAGES = ["docs/speed.md", "README.md"]
 
@@ -33,10 +33,10 @@ def _table(results: list[Result], with_p99: bool) -> str:
     return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
-def runs_shown(text: str) -> list[tuple[str, ...]]:
+def runs_shown(text: str) -> list[tuple[str, str]]:
     """The (data set, case) pairs that a page asks for."""
     names = [name for match in _BLOCK.finditer(text) for name in match[2].split()]
-    return [tuple(name.split("/")) for name in names if name not in ("machine", "headlines")]
+    return [name.partition("/")[::2] for name in names if "/" in name]
 
 
 def _body(record: Record, asked: str) -> str:

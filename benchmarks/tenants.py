@@ -49,7 +49,8 @@ from plain.documents d, generate_series(1, mod(d.id, 4)) n order by 1
 _PEOPLE = """
 select acs_group.add_member(g, acs_user.ensure('app', f.id::text)),
        acs_project.share(p, g, 30), acs_project.restrict_to(p, g)
-from plain.folders f, acs_group.new('Tenant ' || f.id) g, acs_project.id(f.id::text, 'folder') p
+from plain.folders f, acs_group.new('Tenant ' || f.id) g,
+     acs_project.new(f.id::text, kind => 'folder') p
 where f.parent_id is null
 """
 PROTECTIONS = [
@@ -94,9 +95,8 @@ class Tenants:
             owner.execute(f"insert into app.{table} select * from plain.{table} order by id")
             owner.execute(f"analyze app.{table}")
         owner.execute(_KEYS.format("plain") + _KEYS.format("app"))
-        for protection in PROTECTIONS:
-            owner.execute(protection)
-        owner.execute(_PEOPLE)
+        for statement in _PEOPLE, *PROTECTIONS:
+            owner.execute(statement)
 
     def _fill(self, owner: Connection[Any]) -> None:
         rng, tenants = random.Random(SEED), self.all

@@ -7,11 +7,13 @@ from benchmarks.cases import (
     documents,
     growth,
     items,
+    large_changes,
     libraries,
     membership,
     mixed,
     projects,
     released,
+    review,
     row_security,
     search,
     wrapper,
@@ -36,6 +38,7 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     row_security.protected_lists: "tenth usual nested_tenth nested kubernetes",
     row_security.protected: "tenth usual nested_tenth nested kubernetes",
     documents.documents: "tenants",
+    review.access_review: "tenth nested_tenth kubernetes",
     libraries.libraries: "tenth usual kubernetes",
     wrapper.wrapper: "usual",
     wrapper.cache: "usual",
@@ -47,11 +50,13 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     writes.move_groups: "usual tenfold",
     writes.move_projects: "nested_tenth nested",
     writes.shares: "usual skewed nested_tenth nested",
+    large_changes.large_changes: "empty",
+    large_changes.row_storage: "empty",
     bulk.bulk_load: "tenth usual",
     mixed.mixed: "nested_tenth nested",
 }
-# These take minutes each, and run only when named.
-ON_REQUEST = [bulk.bulk_load, mixed.mixed]
+# These load more data or take minutes, and run only when named.
+ON_REQUEST = [released.released, bulk.bulk_load, mixed.mixed]
 
 
 def databases(data: str, case: Callable[[Site], Iterator[Result]]) -> list[str]:

@@ -64,9 +64,10 @@ def bulk_load(site: Site) -> Iterator[Result]:
             theirs.append(_timed(site, owner, twins))
     site.lab.drop("bulk")
 
+    users = f"{site.organisation.user_count:,} users"
     for work, names in [
-        ("bulk load of the memberships", ["memberships"]),
-        ("bulk load of users, groups, memberships and shares", list(stages)),
+        (f"bulk load of the memberships of {users}", ["memberships"]),
+        (f"bulk load of {users}, with groups, memberships and shares", list(stages)),
     ]:
         mine, plain = (
             Figure.of([sum(run[name][0] for name in names) for run in runs])

@@ -1,4 +1,4 @@
-"""Checks and lists beside joins, shares and moves, for minutes, with autovacuum on."""
+"""Checks and lists beside joins, shares and moves, with autovacuum on."""
 
 import itertools
 import random
@@ -136,7 +136,7 @@ def _count(value: int) -> Figure:
 def mixed(site: Site) -> Iterator[Result]:
     reads, seconds = _reads(site), site.lab.options.duration
     _read(reads, min(seconds / 20, 10), defaultdict(list))
-    idle = _read(reads, seconds / 20, defaultdict(list))
+    idle = _read(reads, seconds / 6, defaultdict(list))
     writers = [Writer(site, number) for number in range(len(ISOLATIONS))]
     stop, rows_before = threading.Event(), _rows(site)
     site.lab.configure(autovacuum=True)

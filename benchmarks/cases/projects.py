@@ -6,15 +6,16 @@ from benchmarks import baselines
 from benchmarks.baselines import STORED_USERS
 from benchmarks.lab import Site
 from benchmarks.results import Result, at_most
-from benchmarks.timing import Inputs, Statement, agree, interleave, race, unordered
+from benchmarks.timing import Inputs, Statement, agree, interleave, race, rows, unordered
 
 LOOK_UP = "a primary-key look-up in PL/pgSQL"
-STORED = "a stored row per user and project"
 WALK = "a recursive query"
 LEVEL = "select acs_project.access_level($1, $2)"
 PERMISSION = "select acs_permission.permission_p($1, $2, 'write')"
 FIRST_PAGE = "select project_id, access_level from acs_project.projects_of($1, page_size => 50)"
+ALL_PROJECTS = "select project_id, access_level from acs.authorized_projects where user_id = $1"
 
+_COLUMNS = "project_id, project_key, project_name, access_level"
 _LEVELS = "select project_id, access_level from ({}) a where access_level > 0"
 _NAMED = """
 select a.project_id, p.project_key, coalesce(p.project_name, p.project_key), a.access_level
@@ -98,38 +99,44 @@ def permission_p(site: Site) -> Iterator[Result]:
     yield from _check(site, "permission_p at depth 7", PERMISSION, look_up, aggregate, 2)
 
 
-def project_pages(site: Site) -> Iterator[Result]:
+def _beside_a_walk(site: Site, lists: dict[str, tuple[str, str]], paged: bool) -> Iterator[Result]:
+    """Each list is our query and the recursive one. The first is also asked by the wide users."""
     baselines.grants(site)
-    walk = _LEVELS.format(baselines.walk_to_projects(site, "$1")) + " order by 1 limit 50"
-    contenders = {"ours": Statement(site.app, FIRST_PAGE), "walk": Statement(site.app, walk)}
-    usual, work = [(user,) for user in site.sample("users", 300)], "first page of projects"
-    times = race(contenders, usual)
-    yield Result(work, times["ours"], WALK, times["walk"], headline=not site.nested)
-    ours = contenders["ours"]
+    asking = {"": [(user,) for user in site.sample("users", 300)]}
     for who, user in wide_users(site).items():
-        agree(contenders, [(user,)])
-        times = interleave({"wide": (ours, [(user,)] * 100), "usual": (ours, usual)})
-        yield Result(f"{work}, {who}", times["wide"], "the usual case", times["usual"], at_most(20))
+        if user == site.organisation.busy_user:
+            asking[f", {who}"] = [(user,)] * 10
+        elif paged:  # The walk takes seconds.
+            asking[f", {who}"] = [(user,)]
+    for work, queries in lists.items():
+        contenders = {
+            name: Statement(site.app, query)
+            for name, query in zip(["ours", WALK], queries, strict=True)
+        }
+        for who, users in asking.items():
+            times = race(contenders, users, rows if paged else unordered)
+            headline = queries[0] == FIRST_PAGE and not who and not site.nested
+            yield Result(
+                work + who, times["ours"], WALK, times[WALK], at_most(1.2), headline=headline
+            )
+        asking = {"": asking[""]}
+
+
+def project_pages(site: Site) -> Iterator[Result]:
+    walk = _LEVELS.format(baselines.walk_to_projects(site, "$1")) + " order by 1 limit 50"
+    named = f"select {_COLUMNS} from acs_project.projects_of($1, page_size => 50)"
+    lists = {
+        "first page of projects": (FIRST_PAGE, walk),
+        "first page with their names": (named, _NAMED.format(walk)),
+    }
+    yield from _beside_a_walk(site, lists, paged=True)
 
 
 def projects(site: Site) -> Iterator[Result]:
-    baselines.user_projects(site)
-    ours = "select project_id, access_level from acs.authorized_projects where user_id = $1"
-    named = """select project_id, project_key, project_name, access_level
-               from acs_project.projects_of($1)"""
-    stored = _LEVELS.format("select * from baseline.user_projects where user_id = $1")
     walk = _LEVELS.format(baselines.walk_to_projects(site, "$1"))
-    users = [(user,) for user in site.sample("users", 300 if site.nested else STORED_USERS)]
-    for work, queries, target in [
-        ("all of a user's projects", (ours, stored, walk), at_most(2)),
-        ("the same with their names", (named, _NAMED.format(stored), _NAMED.format(walk)), None),
-    ]:
-        statements = [Statement(site.app, query) for query in queries]
-        times = race(dict(zip(["ours", STORED, WALK], statements, strict=True)), users, unordered)
-        yield Result(work, times["ours"], STORED, times[STORED], target)
-        yield Result(work, times["ours"], WALK, times[WALK])
-
-    for who, user in list(wide_users(site).items())[:1]:
-        contenders = {"ours": Statement(site.app, ours), WALK: Statement(site.app, walk)}
-        times = race(contenders, [(user,)] * 15, unordered)
-        yield Result(f"all projects of {who}", times["ours"], WALK, times[WALK])
+    named = f"select {_COLUMNS} from acs_project.projects_of($1)"
+    lists = {
+        "all of a user's projects": (ALL_PROJECTS, walk),
+        "all of them with their names": (named, _NAMED.format(walk)),
+    }
+    yield from _beside_a_walk(site, lists, paged=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from benchmarks.cases import growth
+from benchmarks.cases import growth, projects
 from benchmarks.lab import RELEASE, Site
 from benchmarks.results import Result, at_most
 from benchmarks.timing import Inputs, Statement, race, unordered
@@ -23,10 +23,7 @@ def released(site: Site) -> Iterator[Result]:
             list(zip(groups, reversed(groups), strict=True)),
         ),
         "active_p": ("select acs_user.active_p($1)", users),
-        "all of a user's projects": (
-            "select project_id, access_level from acs.authorized_projects where user_id = $1",
-            users,
-        ),
+        "all of a user's projects": (projects.ALL_PROJECTS, users),
         "first page of a project's users": (
             "select user_id, access_level from acs_project.users($1, page_size => 50)",
             [(project,) for project in site.sample("projects", 200)],

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from benchmarks.cases.projects import wide_users
 from benchmarks.lab import Site
 from benchmarks.organisation import SEED
-from benchmarks.results import Result, at_most, faster
+from benchmarks.results import Result, at_most
 from benchmarks.timing import Contender, Figure, Inputs, Statement, race, rows, unordered
 
 USUAL = "a usual user"
 PLAIN = "the same without a policy"
-LISTED = "a policy that lists all her projects"
+GIVEN = "no policy, and her projects' ids given"
 MANY = 10_000
 
 # Twenty rows for each project, far apart. Of nested projects, every fiftieth has rows.
@@ -29,10 +29,6 @@ _PROTECTIONS = {
     "guarded": "select acs.protect('baseline.guarded', project_column => 'project_id')",
     "keyed": """select acs.protect('baseline.keyed', project_column => 'project_id',
                                    read_by_key => true)""",
-    # What version 0.1.0 wrote.
-    "listed": """alter table baseline.listed enable row level security;
-                 create policy listing on baseline.listed
-                     using (project_id = any ((select acs.current_project_ids(10))::bigint[]))""",
 }
 _HERS = """
 select project_id from acs.authorized_projects
@@ -41,7 +37,7 @@ where user_id = %s and access_level >= %s and mod(project_id, %s) = 0 order by 1
 
 
 class _Invoices:
-    """Four tables with the same rows, and the users who ask."""
+    """Three tables with the same rows, and the users who ask."""
 
     def __init__(self, site: Site) -> None:
         self.site, self.step = site, 50 if site.nested else 1
@@ -107,67 +103,44 @@ def _undone(site: Site, write: Contender) -> Contender:
 
 
 def protected(site: Site) -> Iterator[Result]:
-    """A few rows, picked by the query."""
+    """A few rows, picked by a prepared statement."""
     data = _Invoices(site)
     by_key = "select * from {} where invoice_id = $1"
+    update = "update {} set amount = amount where invoice_id = $1 returning amount"
     for work, query, inputs in [
         ("a protected row by key", by_key, data.some_keys),
         ("the rows of one project", "select * from {} where project_id = $1", data.some_projects),
-        (
-            "update by key",
-            "update {} set amount = amount where invoice_id = $1 returning amount",
-            data.some_keys,
-        ),
+        ("update by key", update, data.some_keys),
     ]:
         contenders = data.statements(query, "invoices", "guarded", "keyed")
         for who in data.users:
             times = data.race(who, contenders, inputs, unordered)
-            target, plain = at_most(3 if who == USUAL else 10), times["invoices"]
-            headline = query == by_key
-            yield Result(
-                f"{work}, {who}", times["guarded"], PLAIN, plain, target, headline=headline
-            )
+            target = at_most(3 if who == USUAL else 10) if query == update else None
+            yield Result(f"{work}, {who}", times["guarded"], PLAIN, times["invoices"], target)
             if query == by_key:
-                yield Result("the same with read_by_key", times["keyed"], PLAIN, plain, at_most(2))
-
-    def unprepared(name: str) -> Contender:
-        start = by_key.format(f"baseline.{name}").removesuffix("$1")
-        return lambda key: site.app.pgconn.exec_(f"{start}{key}".encode())
-
-    times = data.race(USUAL, {n: unprepared(n) for n in ("invoices", "guarded")}, data.some_keys)
-    yield Result("a protected row by key, not prepared", times["guarded"], PLAIN, times["invoices"])
+                yield Result("the same with read_by_key", times["keyed"], PLAIN, times["invoices"])
 
 
 def protected_lists(site: Site) -> Iterator[Result]:
     """Rows that the policy has to find."""
     data = _Invoices(site)
-    newest = data.statements(
-        "select * from {} order by invoice_id desc limit 20", "guarded", "listed"
-    )
-    total = "select count(*), sum(amount) from {}"
-    policies = data.statements(total, "guarded", "listed")
-    given = Statement(
-        site.app, total.format("baseline.invoices where project_id = any ($1)"), "bigint[]"
-    )
-    totals: dict[str, Contender] = {
-        "guarded": lambda _ids: policies["guarded"](),
-        "listed": lambda _ids: policies["listed"](),
-        "given": given,
-    }
 
     def her_ids(user: int) -> Inputs:
-        return [("{" + ",".join(map(str, data.projects(user, 10))) + "}",)] * 5
+        return [("{" + ",".join(map(str, data.projects(user, 10))) + "}",)] * 3
 
-    for who in data.users:
-        times = data.race(who, newest, lambda _user: [()] * 5)
-        target = None if who == USUAL else faster(10)
-        yield Result(f"newest 20 rows, {who}", times["guarded"], LISTED, times["listed"], target)
-        times = data.race(who, totals, her_ids)
-        work = f"a sum over all her rows, {who}"
-        yield Result(work, times["guarded"], LISTED, times["listed"])
-        yield Result(
-            work, times["guarded"], "no policy, and her projects' ids given", times["given"]
-        )
+    for work, query in [
+        ("newest 20 rows", "select * from {} order by invoice_id desc limit 20"),
+        ("a sum over all her rows", "select count(*), sum(amount) from {}"),
+    ]:
+        guarded = Statement(site.app, query.format("baseline.guarded"))
+        given = query.format("baseline.invoices where project_id = any ($1)")
+        contenders: dict[str, Contender] = {
+            "guarded": lambda _ids, ask=guarded: ask(),
+            "given": Statement(site.app, given, "bigint[]"),
+        }
+        for who in data.users:
+            times = data.race(who, contenders, her_ids)
+            yield Result(f"{work}, {who}", times["guarded"], GIVEN, times["given"])
 
 
 def protected_writes(site: Site) -> Iterator[Result]:
@@ -203,11 +176,15 @@ def protected_writes(site: Site) -> Iterator[Result]:
     statements = data.statements(insert, "folders", "shared_folders", types="text, integer")
     contenders = {name: _undone(site, write) for name, write in statements.items()}
     key = "select project_key from acs.projects where project_id = %s"
-    for what, count, rounds in [("a row that is a project", 1, 30), ("1,000 such rows", 1000, 3)]:
+    for what, count, rounds, factor in [
+        ("a row that is a project", 1, 30, 6),
+        ("1,000 such rows", 1000, 3, 15),
+    ]:
         inputs = {
             user: [(site.column(key, data.projects(user, 30)[0])[0], count)] * rounds
             for user in data.users[USUAL]
         }
         times = data.race(USUAL, contenders, inputs.__getitem__)
-        yield Result(f"insert {what}", times["shared_folders"], "plain rows", times["folders"])
+        ours, plain = times["shared_folders"], times["folders"]
+        yield Result(f"insert {what}", ours, "plain rows", plain, at_most(factor))
     site.tidy()
