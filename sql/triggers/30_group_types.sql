@@ -1,27 +1,19 @@
-create or replace function acs_private.on_type_use()
+create or replace function acs_private.on_types()
 returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
-    perform acs_private.hold('types', '{0}');
+    case tg_argv[0]
+        when 'hold' then perform acs_private.hold('types', '{0}');
+        when 'seize' then perform acs_private.seize('types', '{0}');
+    end case;
     return null;
 end;
 $$;
 
-create or replace function acs_private.on_type_change()
-returns trigger
-language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp
-as $$
-begin
-    perform acs_private.seize('types', '{0}');
-    return null;
-end;
-$$;
-
-comment on function acs_private.on_type_change is
-'Runs before the statement, like on_type_use, so that the guard comes before any row lock.';
+comment on function acs_private.on_types is
+'Holds or seizes the guard of the types before the statement, so that it comes before any row lock.';
 
 create or replace function acs_private.on_group_type_insert()
 returns trigger
@@ -118,10 +110,10 @@ end;
 $$;
 
 create or replace trigger group_types_hold before insert on acs.group_types
-    for each statement execute function acs_private.on_type_use();
+    for each statement execute function acs_private.on_types('hold');
 
 create or replace trigger group_types_seize before update or delete on acs.group_types
-    for each statement execute function acs_private.on_type_change();
+    for each statement execute function acs_private.on_types('seize');
 
 create or replace trigger group_types_insert before insert on acs.group_types
     for each row execute function acs_private.on_group_type_insert();
@@ -141,7 +133,7 @@ call acs_private.guard_table('acs.group_types');
 
 create or replace trigger group_type_attributes_seize
     before insert or update or delete on acs.group_type_attributes
-    for each statement execute function acs_private.on_type_change();
+    for each statement execute function acs_private.on_types('seize');
 
 create or replace trigger group_type_attributes_change
     after insert or update or delete on acs.group_type_attributes

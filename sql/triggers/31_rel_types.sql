@@ -40,10 +40,10 @@ end;
 $$;
 
 create or replace trigger rel_types_hold before insert on acs.rel_types
-    for each statement execute function acs_private.on_type_use();
+    for each statement execute function acs_private.on_types('hold');
 
 create or replace trigger rel_types_seize before delete on acs.rel_types
-    for each statement execute function acs_private.on_type_change();
+    for each statement execute function acs_private.on_types('seize');
 
 create or replace trigger rel_types_insert before insert on acs.rel_types
     for each row execute function acs_private.on_rel_type_insert();

@@ -103,7 +103,7 @@ create or replace trigger users_type_rules after delete on acs.users
     for each statement execute function acs_private.on_typed_member_demotion();
 
 create or replace trigger groups_hold_types before insert or update of attributes on acs.groups
-    for each statement execute function acs_private.on_type_use();
+    for each statement execute function acs_private.on_types('hold');
 
 create or replace trigger groups_default_policy before insert on acs.groups
     for each row when (new.join_policy is null)

@@ -51,3 +51,25 @@ create or replace trigger persons_erased before update on acs.persons for each r
 create or replace trigger user_preferences_erased before update on acs.user_preferences for each row
     when (old is distinct from new)
     execute function acs_private.on_erased_user('user_id');
+
+create or replace function acs_private.on_details_insert()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+declare
+    v_ids constant bigint[] := array(select distinct n.user_id from new_rows n);
+begin
+    if cardinality(v_ids) > 0 then
+        -- acs_user.erase takes this lock before it removes the details.
+        perform acs_private.lock_user_facts(v_ids) where tg_argv[0] is distinct from 'locked';
+        perform acs_private.refuse_erased(u.user_id) from acs.users u
+        where u.user_id = any (v_ids) and u.erased_at is not null;
+    end if;
+    return null;
+end;
+$$;
+
+comment on function acs_private.on_details_insert is
+'Refuses new_rows of an erased user. With the argument locked, an earlier trigger has locked the users.';

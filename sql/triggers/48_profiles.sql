@@ -69,24 +69,11 @@ create or replace trigger profile_values_type before insert or update on acs.pro
 
 call acs_private.guard_table('acs.profile_values', fixed => '{user_id,field_id}');
 
-create or replace function acs_private.on_profile_of_erased()
-returns trigger
-language plpgsql volatile
-security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
-as $$
-begin
-    perform acs_private.refuse_erased(u.user_id) from acs.users u
-    where u.user_id = any (array(select n.user_id from new_rows n)) and u.erased_at is not null;
-    return null;
-end;
-$$;
-
 -- These sort after the triggers named …_rules_insert, which lock the users as acs_user.erase does.
 create or replace trigger user_profiles_unerased after insert on acs.user_profiles
     referencing new table as new_rows
-    for each statement execute function acs_private.on_profile_of_erased();
+    for each statement execute function acs_private.on_details_insert('locked');
 
 create or replace trigger profile_values_unerased after insert on acs.profile_values
     referencing new table as new_rows
-    for each statement execute function acs_private.on_profile_of_erased();
+    for each statement execute function acs_private.on_details_insert('locked');

@@ -35,7 +35,7 @@ begin
         return null;
     end if;
     v_left_out := array(select jsonb_object_keys(v_first - v_logged));
-    v_named_id := acs_private.call_actor_id();
+    v_named_id := acs_private.stamped('actor_id')::bigint;
     v_actor_id := acs_private.acting_user_id();
 
     if tg_op = 'INSERT' then

@@ -6,7 +6,7 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off set timezone = 'UTC'
 as $$
 declare
-    v_named_id constant bigint := acs_private.call_actor_id();
+    v_named_id constant bigint := acs_private.stamped('actor_id')::bigint;
     v_current_id constant bigint := acs_private.named_user_id();
 begin
     insert into acs_private.audit_entries

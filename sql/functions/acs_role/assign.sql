@@ -64,33 +64,10 @@ declare
     v_role_id constant bigint := acs_private.require_role(role_name);
     v_cut constant tstzrange :=
         acs_private.period(coalesce(valid_from, acs_private.change_time()), valid_until);
-    v_old acs.user_roles;
 begin
     perform acs_private.require_administrator('end a role');
     perform acs_private.lock_user(user_id);
-    for v_old in
-        select a.* from acs.user_roles a
-        where a.user_id = user_id and a.role_id = v_role_id
-          and acs_private.period(a.valid_from, a.valid_until) && v_cut
-    loop
-        -- One statement, so that no trigger sees the later piece missing.
-        with rests as (
-            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, v_cut)
-        ), covered as (
-            delete from acs.user_roles a
-            where a.assignment_id = v_old.assignment_id and not exists (select from rests)
-        ), shortened as (
-            update acs.user_roles a set valid_from = r.rest_from, valid_until = r.rest_until
-            from rests r where a.assignment_id = v_old.assignment_id and r.first_p
-            returning a.*
-        )
-        insert into acs.user_roles (user_id, role_id, valid_from, valid_until,
-                                    creation_date, creation_user, creation_ip)
-        select s.user_id, s.role_id, r.rest_from, r.rest_until,
-               s.creation_date, s.creation_user, s.creation_ip
-        from shortened s, rests r where not r.first_p;
-    end loop;
-    return found;
+    return acs_private.cut_assignments('role', user_id, v_cut, v_role_id);
 end;
 $$;
 

@@ -63,7 +63,7 @@ begin
     perform acs_private.require_administrator('end a status');
     perform acs_private.lock_user(user_id);
     valid_from := coalesce(valid_from, acs_private.status_change_time(user_id));
-    return (select bool_or(acs_private.cut_statuses(user_id, r.period))
+    return (select bool_or(acs_private.cut_assignments('status', user_id, r.period))
             from unnest(acs_private.status_reach(user_id, valid_from, valid_until)) r (period));
 end;
 $$;
@@ -104,7 +104,7 @@ begin
     end if;
 
     v_before := acs_private.begin_acting(creation_user);
-    perform acs_private.cut_statuses(user_id, r.period) from unnest(v_reach) r (period);
+    perform acs_private.cut_assignments('status', user_id, r.period) from unnest(v_reach) r (period);
     perform acs_private.end_acting(v_before);
     assignment_id := acs_status.assign(user_id, status_name, lower(v_reach[1]), upper(v_reach[1]),
                                        assignment_id, creation_user, creation_ip);

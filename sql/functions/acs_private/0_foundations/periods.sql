@@ -37,20 +37,6 @@ language sql stable
 return coalesce(nullif(concat_ws(' ', 'from ' || valid_from::text, 'until ' || valid_until::text), ''),
                 'at all times');
 
-create or replace function acs_private.period_rests(
-    valid_from timestamptz, valid_until timestamptz, cut tstzrange
-)
-returns table (rest_from timestamptz, rest_until timestamptz, first_p boolean)
-language sql stable
-begin atomic
-    select lower(r.rest), upper(r.rest), r.n = 1
-    from unnest(tstzmultirange(acs_private.period(valid_from, valid_until)) - tstzmultirange(cut))
-         with ordinality r (rest, n);
-end;
-
-comment on function acs_private.period_rests is
-'What is left of a period without the cut: nothing, one piece or two.';
-
 create or replace function acs_private.history_key(valid_from timestamptz, assignment_id bigint)
 returns numeric[]
 language sql stable

@@ -1,16 +1,9 @@
-create or replace function acs_private.call_actor_id()
-returns bigint
-language sql stable
-as $$
-select acs_private.stamped('actor_id')::bigint;
-$$;
-
 create or replace function acs_private.acting_user_id()
 returns bigint
 language plpgsql stable
 as $$
 begin
-    return coalesce(acs_private.call_actor_id(), acs_private.named_user_id());
+    return coalesce(acs_private.stamped('actor_id')::bigint, acs_private.named_user_id());
 end;
 $$;
 

@@ -57,38 +57,3 @@ $$;
 comment on function acs_private.status_reach is
 'The periods that a change covers, in order. One with no end goes around the inactive statuses
 planned for later: otherwise "working again" would give back access past the end of a contract.';
-
-create or replace function acs_private.cut_statuses(user_id bigint, cut tstzrange)
-returns boolean
-language plpgsql volatile
-as $$
-#variable_conflict use_variable
-declare
-    v_old acs.user_statuses;
-begin
-    for v_old in
-        select a.* from acs.user_statuses a
-        where a.user_id = user_id and acs_private.period(a.valid_from, a.valid_until) && cut
-    loop
-        with rests as (
-            select * from acs_private.period_rests(v_old.valid_from, v_old.valid_until, cut)
-        ), covered as (
-            delete from acs.user_statuses a
-            where a.assignment_id = v_old.assignment_id and not exists (select from rests)
-        ), shortened as (
-            update acs.user_statuses a set valid_from = r.rest_from, valid_until = r.rest_until
-            from rests r where a.assignment_id = v_old.assignment_id and r.first_p
-            returning a.*
-        )
-        insert into acs.user_statuses (user_id, status_id, valid_from, valid_until,
-                                       creation_date, creation_user, creation_ip)
-        select s.user_id, s.status_id, r.rest_from, r.rest_until,
-               s.creation_date, s.creation_user, s.creation_ip
-        from shortened s, rests r where not r.first_p;
-    end loop;
-    return found;
-end;
-$$;
-
-comment on function acs_private.cut_statuses is
-'Takes a period out of a locked user''s statuses. Returns whether there was one in it.';
