@@ -2,9 +2,25 @@
 
 import csv
 import io
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
 from html.parser import HTMLParser
 
 PASSWORD = "a sample password"
+
+
+@contextmanager
+def served(dsn, *options):
+    """Runs `partygraph serve`, and gives its address."""
+    command = [sys.executable, "-m", "partygraph", "serve", "--port", "0", "--dsn", dsn, *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+        finally:
+            server.terminate()
+    assert server.returncode == 0
 
 
 class Page(HTMLParser):

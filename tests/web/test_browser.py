@@ -3,13 +3,11 @@
 import csv
 import re
 import shutil
-import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
 
-from support.console import PASSWORD
+from support.console import PASSWORD, served
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
@@ -28,13 +26,8 @@ def browser():
 
 @pytest.fixture(scope="module")
 def site(shared_dsn):
-    command = [sys.executable, "-m", "partygraph", "serve", "--port", "0", "--dsn", shared_dsn]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-        finally:
-            server.terminate()
-    assert server.returncode == 0
+    with served(shared_dsn) as address:
+        yield address
 
 
 @pytest.fixture
@@ -80,7 +73,7 @@ def test_an_administrator_works_by_keyboard_alone(page, acs, users, groups):
     type_in(page, "root@example.org", PASSWORD)
     activate(page, "Approve: Eva Fictional")
     activate(page, "Yes, approve")
-    expect(page.get_by_role("status")).to_have_text("Approved: Eva Fictional.")
+    expect(page.get_by_role("status")).to_contain_text("Approved: Eva Fictional.")
     tab_to(page, "Search")
     type_in(page, "back")
     activate(page, "Backend")

@@ -42,9 +42,8 @@ def test_waiting_accounts_and_members_are_answered_from_the_front_page(root, acs
     acs.update_settings(require_approval_p=True)
     hal, ida = (acs.user.new(f"{name}@example.org", "", name) for name in ("hal", "ida"))
     before, forms = acs.audit_cursor(), root.get("/").forms
-    url = f"/groups/{groups['backend']}/members/{users['eva']}/reject"
-    assert root.post(url, forms[url]).path == "/"
-    for url in (f"/users/{hal}/approve", f"/users/{ida}/reject"):
+    request = f"/groups/{groups['backend']}/members/{users['eva']}/reject"
+    for url in (request, f"/users/{hal}/approve", f"/users/{ida}/reject"):
         assert root.submit(root.post(url, forms[url])).path == "/"
     assert [acs.user.get(each).user_state for each in (hal, ida)] == ["authorized", "rejected"]
     assert [entry.actor_id for entry in acs.audit_feed(after=before)] == [users["root"]] * 3
@@ -91,9 +90,10 @@ def test_an_item_follows_its_own_rules_even_for_an_administrator(root, acs, user
 
 def test_the_last_administrator_stays_and_one_of_two_may_go(root, acs, users):
     group, me = acs.administrators(), users["root"]
-    for url in (f"/users/{me}/ban", f"/groups/{group}/delete", f"/groups/{group}/members/{me}/ban"):
+    for url in (f"/users/{me}/ban", f"/groups/{group}/members/{me}/ban"):
         page = root.do(url)
         assert page.status == 422 and "administrator" in page.text
+    assert root.send(f"/groups/{group}/delete").status == 403
     acs.group.add_member(group, users["bob"])
     page = root.do(f"/groups/{group}/members/{me}/remove")
     assert "1 person stops being an administrator" in page.text
@@ -123,7 +123,7 @@ def test_a_project_is_nested_moved_walled_cut_off_and_granted(root, acs, users, 
     assert holders() == {"bob", "cleo", "finn", "gia"}
     assert "only members of Support" in root.confirm(f"{url}/wall", wall_id="support").text
     assert holders() == {"cleo", "finn"}
-    assert "It is only for Support" in root.do(f"{url}/wall").text
+    assert "Nothing has changed" in root.do(f"{url}/wall").text
     root.confirm(f"{url}/inherit", inherit="no")
     root.do(f"{url}/wall", wall_id="")
     assert holders() == set()
@@ -140,17 +140,17 @@ def test_a_project_is_nested_moved_walled_cut_off_and_granted(root, acs, users, 
 def test_removing_says_what_stays_and_off_boarding_ends_it(root, acs, users, groups):
     group, cleo = groups["engineering"], users["cleo"]
     acs.group.add_member(group, cleo)
-    url, stays = f"/groups/{group}/members/{cleo}", "stays a member, through Backend, Support"
+    url, stays = f"/groups/{group}/members/{cleo}", "stays, through Backend, Support"
     page = root.do(f"{url}/remove")
     assert stays in page.text and "Off-board instead" in page.text
     assert stays in root.submit(page).text
-    assert "Off-boarded: Cleo" in root.confirm(f"{url}/offboard").text
+    assert "Off-boarded, with 3 things ended: Cleo" in root.confirm(f"{url}/offboard").text
     assert acs.group.groups_of(cleo) == []
 
 
 @pytest.mark.parametrize(
     ("account", "state", "left"),
-    [("close", "deleted", "Left: "), ("keep", "authorized", "Left: 2")],
+    [("close", "deleted", "Off-boarded"), ("keep", "authorized", "matches the rule of")],
 )
 def test_off_boarding_everywhere_says_what_is_left(root, acs, users, account, state, left):
     acs.group.enable_all_users()
@@ -230,5 +230,5 @@ def test_changing_one_relation_keeps_its_time_of_day_and_the_pairs_other_relatio
 def test_off_boarding_closes_an_account_that_still_waits(root, acs):
     acs.update_settings(require_verification_p=True)
     user = acs.user.new("hal@example.org", "", "Hal")
-    assert "Left: 0" in root.confirm(f"/users/{user}/offboard", account="close").text
+    assert "Account closed: Hal." in root.confirm(f"/users/{user}/offboard", account="close").text
     assert acs.user.get(user).user_state == "rejected"

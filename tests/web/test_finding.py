@@ -14,10 +14,17 @@ from partygraph.web.finding import entries
         ("Ann\tExample\ta@x.org\nBob\tSample", ["a@x.org", "Bob Sample"]),
         ("a@x.org, Bob Sample", ["a@x.org", "Bob Sample"]),
         ("Sales, North #42", ["Sales, North #42"]),
+        ("Example, Ann <a@x.org>, Sample, Bob <b@x.org>", ["a@x.org", "b@x.org"]),
+        ("Bob Sample a@x.org", ["Bob Sample", "a@x.org"]),
+        ("a@x.org\tBob Sample", ["a@x.org", "Bob Sample"]),
+        ("Bob Sample\tAnn <a@x.org>", ["Bob Sample", "a@x.org"]),
+        ("Bob Sample, Ann <a@x.org>", ["Bob Sample", "a@x.org"]),
+        ('"Sales, North"; <i>', ["Sales, North", "<i>"]),
     ],
 )
 def test_a_pasted_list_is_split_and_nobody_is_dropped(text, expected):
-    assert list(entries(text)) == expected
+    owners = {"a@x.org": "Ann Example", "b@x.org": "Bob Sample"}
+    assert list(entries(text, lambda address: owners.get(address, ""))) == expected
 
 
 def test_a_list_is_added_whole_or_not_at_all_and_demotes_nobody(root, acs, users, groups):
@@ -29,7 +36,7 @@ def test_a_list_is_added_whole_or_not_at_all_and_demotes_nobody(root, acs, users
     acs.group.ban_member(groups["backend"], acs.system_id(), users["gia"])
     assert "is banned" in root.do(url, member_id="bob@example.org, gia@example.org").text
     assert {entry.party_id for entry in acs.audit_feed(after=before)} == {users["gia"]}
-    root.confirm(url, member_id="ann@example.org, bob sample, BOB@example.org")
+    root.confirm(url, member_id="Example, Ann <ann@example.org>, bob sample\nBOB@example.org")
     assert [acs.group.rights(groups["backend"], users[name]) for name in ("ann", "bob")] == [2, 1]
 
 
@@ -80,6 +87,46 @@ def test_requests_and_accounts_are_answered_together(root, ann, acs, users, grou
     assert all(map(acs.user.active_p, new))
     page = ann.send("/requests/approve", requests=ann.get("/").picks["requests"])
     assert "Approved: Eva Fictional, Bob Sample." in ann.submit(page).text
-    root.send("/requests/reject", requests=root.get("/").picks["requests"])
+    page = root.send("/requests/reject", requests=root.get("/").picks["requests"])
+    assert acs.group.requests_for(users["root"])
+    root.submit(page)
     assert acs.group.requests_for(users["root"]) == []
     assert not acs.group.member_p(groups["sales"], users["dev"])
+
+
+def test_a_withdrawn_request_is_named_and_the_others_are_answered(ann, acs, users, groups):
+    acs.membership.new(groups["backend"], users["bob"], member_state="needs approval")
+    ticked = ann.get("/").picks["requests"]
+    acs.group.remove_member(groups["backend"], users["bob"])
+    text = ann.submit(ann.send("/requests/approve", requests=ticked)).text
+    assert "Approved: Eva Fictional." in text and "Bob Sample is no longer waiting" in text
+    assert acs.group.member_p(groups["backend"], users["eva"])
+
+
+def test_an_account_that_was_answered_meanwhile_is_left_out(root, acs):
+    acs.update_settings(require_approval_p=True)
+    hal, ida = (acs.user.new(f"{name}@example.org", "", name) for name in ("Hal", "Ida"))
+    ticked = root.get("/").picks["user_ids"]
+    acs.user.reject(hal)
+    text = root.submit(root.send("/users/approve", user_ids=ticked)).text
+    assert "Approved: Ida." in text and 'Left out: user "Hal" cannot' in text
+    assert acs.user.active_p(ida)
+
+
+def test_tick_all_holds_for_one_page(root, acs):
+    for number in range(50):
+        acs.person.new("Extra", str(number))
+    page = root.get("/users?tick=users")
+    assert page.response.text.count(" checked") == 50
+    assert " checked" not in root.get(page.next_links[0]).response.text
+    assert page.response.text.count("tick=") == 1 and 'name="tick"' not in page.response.text
+
+
+def test_accents_need_not_be_typed_and_a_moderator_finds_her_members(root, ann, acs, groups):
+    acs.group.add_member(groups["backend"], acs.user.new("z@example.org", "Søren", "Müller"))
+    acs.user.new("y@example.org", "Yan", "Muller")
+    for url in ("/search?q=muller", "/search?q=soren", "/users?users.q=ULLER"):
+        assert "Søren Müller" in root.get(url).text
+    assert "Yan Muller" in root.get("/search?q=müller").text
+    page = ann.get("/search?q=muller")
+    assert "Søren Müller z@example.org Backend" in page.text and "Yan" not in page.text

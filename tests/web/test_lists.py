@@ -158,7 +158,7 @@ def test_the_log_is_filtered_by_object_actor_kind_and_time(root, acs, users, gro
         assert changes(query) == [entry.description for entry in acs.audit_history(**filters)] != []
     assert changes("until=2001-01-01") == changes("since=2999-01-01") == []
     assert "Write a date" in root.get("/log?since=soon").text
-    assert "Public API shared with Bob Sample (guest)" in root.get("/log?actor_id=Root Admin").text
+    assert "Public API shared with Bob Sample · guest" in root.get("/log?actor_id=Root Admin").text
 
 
 def test_search_items_privileges_and_the_log_have_totals(root, many, acs, users, monkeypatch):

@@ -50,8 +50,8 @@ def test_she_cannot_let_in_someone_banned_from_an_outer_group(ann, root, acs, us
         assert page.status == 422 and "banned by a group around it" in page.text
     assert acs.audit_feed(after=before) == []
     assert "Added" in ann.confirm(add, member_id="dev@example.org").text
-    assert "Added" in root.confirm(add, member_id="bob@example.org").text
-    assert "membership ended" in ann.confirm(f"/groups/{group}/members/{bob}/remove").text
+    assert "into Example Ltd, despite a ban" in root.confirm(add, member_id="bob@example.org").text
+    assert "Removed: Bob" in ann.confirm(f"/groups/{group}/members/{bob}/remove").text
 
 
 def test_her_search_is_paged_and_finds_the_items_of_her_groups(ann, acs, users, groups):

@@ -1,10 +1,12 @@
 """What the pages show."""
 
 import re
+from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
-from partygraph.web import create_app, words
-from support.console import Person
+import pytest
+
+from partygraph.web import words
 
 MARKUP = "<i>'\"&{{7*7}}"
 
@@ -53,7 +55,7 @@ def test_a_users_page_shows_groups_periods_projects_and_history(root, users):
         "Backend backend directly moderator",
         "on holiday no access",
         "Public API api maintainer",
-        "Ann Example added to Backend (moderator)",
+        "Ann Example added to Backend · moderator",
     ):
         assert part in text
 
@@ -134,11 +136,49 @@ def test_a_bad_address_gets_a_page_that_says_so(root, users, projects):
         assert (page.status, "h1" in page.tags) == (status, True), url
 
 
-def test_a_database_that_is_away_gives_503(tmp_path):
-    app = create_app(f"host={tmp_path}", secure_cookies=False)
-    app.extensions["partygraph"].pool.timeout = 0.1
-    assert Person(app).get("/").status == 503
-    app.extensions["partygraph"].close()
+def test_a_project_says_who_has_a_privilege_and_why_and_shows_a_cut_above(root, acs, conn, users):
+    conn.execute("insert into acs.privileges values ('approve'), ('review')")
+    top = acs.project.new("top")
+    cut = acs.project.new("cut", parent_id=top)
+    url = f"/projects/{acs.project.new('leaf', parent_id=cut)}"
+    acs.project.set_inherit(cut, False)
+    for project, name, privilege in (
+        (cut, "bob", "approve"),
+        (cut, "dev", "review"),
+        (top, "eva", "approve"),
+    ):
+        acs.permission.grant_permission(project, users[name], privilege)
+    assert "Inherits only from cut down" in root.get(url).text
+    assert [row["name"] for row in root.get(f"{url}?can=approve&csv=people").rows] == ["Bob Sample"]
+    assert "yes Bob Sample → approve of cut" in root.get(f"{url}?who=bob@example.org").text
+    assert "but cut does not inherit" in root.get(f"{url}?who=eva@example.org").text
+
+
+def test_whatever_ends_soon_can_be_extended(root, log_in, acs, users, projects):
+    soon = datetime.now(UTC) + timedelta(days=2)
+    acs.permission.grant_permission(projects["api"], users["bob"], "guest", valid_until=soon)
+    acs.role.assign(users["bob"], "on call", valid_until=soon)
+    assert "Bob Sample bob@example.org Public API grant" in log_in("cleo").get("/").text
+    assert re.search(r"support directly contributor \d", root.get(f"/users/{users['cleo']}").text)
+    links = [link for link in root.get("/").links if "back=" in link]
+    assert len(links) == len(acs.ending_soon(users["root"])) == 4
+    for link in links:
+        page = root.confirm(link, valid_until="2999-01-01")
+        assert page.path == "/" and "until 1 Jan 2999." in page.text
+    assert acs.ending_soon(users["root"]) == []
+
+
+@pytest.mark.parametrize("name", ["root", "ann", "cleo"])
+def test_no_button_is_offered_that_would_be_refused(name, log_in, acs, users, groups, projects):
+    acs.membership.new(groups["backend"], users["bob"], rights=2, member_state="needs approval")
+    acs.permission.grant_permission(projects["api"], users["bob"], "owner")
+    person, refused = log_in(name), []
+    pages = ["/", f"/users/{users[name]}", f"/projects/{projects['api']}"]
+    for url in (*pages, f"/groups/{groups['backend']}", f"/groups/{acs.administrators()}"):
+        for action, fields in person.get(url).forms.items():
+            if re.search(r"\d", action) and (page := person.post(action, fields)).status != 200:
+                refused.append((action, page.text))
+    assert refused == []
 
 
 def test_the_levels_are_named_as_in_the_database(conn):

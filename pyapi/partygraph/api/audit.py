@@ -45,6 +45,7 @@ class Audit(Package[C]):
         page_size: int | None = DEFAULT,
         after: str | None = DEFAULT,
         viewer_id: int | None = DEFAULT,
+        renames_p: bool = DEFAULT,
     ) -> list[AuditEntry]:
         """The logged changes that pass every filter given, newest first."""
 

@@ -50,7 +50,11 @@ class Directory(Package[C]):
 
     @sql_function
     def object_names(
-        self, object_ids: list[int], *, change_id: int | None = DEFAULT
+        self,
+        object_ids: list[int],
+        *,
+        change_id: int | None = DEFAULT,
+        former_name: str | None = DEFAULT,
     ) -> list[ObjectName]:
         """What each of these ids stands for, or stood for at that entry of the log."""
 

@@ -21,6 +21,7 @@ from partygraph.web.connections import Connections
 from partygraph.web.visit import SESSION_LIFETIME
 
 _SHORTEST_KEY = 32
+_THREADS = 32  # Far more than connections, since a request that waits its turn holds one.
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
     "form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -65,8 +66,8 @@ def create_app(dsn: str, *, secret_key: str | None = None, secure_cookies: bool 
     CSRFProtect(app)
     app.jinja_env.undefined = StrictUndefined
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.filters.update(words.FILTERS, told=history.told)
-    app.jinja_env.globals.update(spelled=finding.spelled)
+    app.jinja_env.filters.update(words.FILTERS)
+    app.jinja_env.globals.update(spelled=finding.spelled, told=history.told)
     for module in (log, login, pages, search, verbs):
         app.register_blueprint(module.routes)
     app.after_request(_add_headers)
@@ -90,7 +91,11 @@ def serve(
     app = create_app(dsn, secret_key=secret_key, secure_cookies=behind_https)
     try:
         server: Any = create_server(
-            app, host=host, port=port, url_scheme="https" if behind_https else "http"
+            app,
+            host=host,
+            port=port,
+            url_scheme="https" if behind_https else "http",
+            threads=_THREADS,
         )
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "no such address"
@@ -141,4 +146,6 @@ def _bad_value(error: InvalidValue) -> Response:
 
 def _no_database(error: psycopg.OperationalError) -> Response:
     current_app.logger.error("the database did not answer: %s", error)
-    return _problem(503, "The database did not answer", "Try again in a moment.")
+    sent = "The change may not have been made. Reload this page to send it again: it acts once."
+    text = sent if request.method == "POST" else "Try again in a moment."
+    return _problem(503, "The database did not answer", text)

@@ -1,15 +1,18 @@
 """The console's pool of connections."""
 
+import threading
 import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import psycopg
-from flask import current_app
+from flask import abort, current_app, request, session
 from psycopg_pool import ConnectionPool
 
 from partygraph.api import Acs
+
+_MOST = 8
 
 
 def _configure(connection: psycopg.Connection[Any]) -> None:
@@ -27,18 +30,32 @@ class Connections:
             configure=_configure,
             check=ConnectionPool.check_connection,
             min_size=1,
-            max_size=8,
+            max_size=_MOST,
             timeout=10,
             open=False,
         )
         self.close = weakref.finalize(self, self.pool.close)
+        self._shares: dict[object, threading.Semaphore] = {}
+
+    @contextmanager
+    def turn(self, asker: object) -> Iterator[None]:
+        """Keeps one asker to half of the connections, so that the slow cannot hold up the rest."""
+        share = self._shares.setdefault(asker, threading.Semaphore(_MOST // 2))
+        if not share.acquire(timeout=self.pool.timeout):
+            abort(503, "Earlier requests of this kind are still running. Try again in a moment.")
+        try:
+            yield
+        finally:
+            share.release()
 
 
 @contextmanager
 def connect(*, read_only: bool = False) -> Iterator[Acs]:
     """The wrapper on an autocommit connection. `read_only` holds for its transaction blocks."""
-    pool = current_app.extensions["partygraph"].pool
-    pool.open()
-    with pool.connection() as connection:
+    connections = current_app.extensions["partygraph"]
+    connections.pool.open()
+    # Everyone's downloads count as one asker.
+    asker = "files" if "csv" in request.values else session.get("user_id")
+    with connections.turn(asker), connections.pool.connection() as connection:
         connection.read_only = read_only
         yield Acs(connection)

@@ -1,14 +1,16 @@
 """The fields of a form, and what their text means."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
+from functools import partial
 from typing import Any, NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
-from partygraph.web.finding import MOST, Candidate, Finder, NotFound, entries
+from partygraph.web.finding import MOST, Candidate, Finder, NotFound, entries, owner_name
 from partygraph.web.visit import Visit
 
 _SHORTEST_PASSWORD = 8
@@ -43,16 +45,21 @@ class Field:
     choices: Callable[[Visit], Mapping[Any, str]] | None = None
     parse: Callable[[Visit, str], Any] | None = None
 
-    def text(self, form: MultiDict[str, str]) -> str:
+    def text(self, visit: Visit, form: MultiDict[str, str]) -> str:
         """What was typed, with each entry for which candidates were picked replaced by them."""
         text = "\n".join(form.getlist(self.name))
         if not isinstance(self.parse, Finder):
             return text
-        picked = (form.getlist(f"{self.name}:{each}") or [each] for each in self._entries(text))
+        typed = self._entries(visit, text)
+        picked = (form.getlist(f"{self.name}:{each}") or [each] for each in typed)
         return "\n".join(each for several in picked for each in several)
 
-    def _entries(self, text: str) -> list[str]:
-        return list(entries(text)) if self.kind == "list" else [text.strip()]
+    def _entries(self, visit: Visit, text: str) -> list[str]:
+        if self.kind != "list" or "\0" in text:
+            return [text.strip()]
+        if text.count("@") > 2 * MOST:  # It will be refused, so nobody is looked up.
+            return re.split("[\n,;]", text)
+        return list(entries(text, partial(owner_name, visit)))
 
     def read(self, visit: Visit, text: str) -> Any:
         """The value, or None for an optional field left empty."""
@@ -69,7 +76,7 @@ class Field:
                     return value
             raise Refusal("Choose one of the list.")
         if isinstance(self.parse, Finder):
-            found = self._find(visit, self.parse, self._entries(text))
+            found = self._find(visit, self.parse, self._entries(visit, text))
             return found if self.kind == "list" else found[0]
         return self.parse(visit, text) if self.parse else text
 
@@ -101,7 +108,7 @@ def read_all(visit: Visit, fields: Sequence[Field], form: MultiDict[str, str]) -
     values, all_wrong = {}, Refusal()
     for field in fields:
         try:
-            values[field.name] = field.read(visit, field.text(form))
+            values[field.name] = field.read(visit, field.text(visit, form))
         except Refusal as refusal:
             all_wrong.fields[field.name] = refusal.message
             all_wrong.questions |= refusal.questions
@@ -142,13 +149,13 @@ ENDS = Field(
 )
 
 
-def naming(name: str, label: str, *kinds: str, **options: Any) -> Field:
-    """A field that names one user, group or project."""
+def naming(name: str, label: str, *kinds: str, past_p: bool = False, **options: Any) -> Field:
+    """A field that names one user, group or project; with `past_p`, also as it once was."""
     what = " or ".join(kinds)
     by = "name or address" if kinds == ("user",) else "name or key"
     by = "name, address or key" if "user" in kinds and len(kinds) > 1 else by
     options = {"hint": f"A {what}: the {by}, or a part of it."} | options
-    return Field(name, label, parse=Finder(kinds), **options)
+    return Field(name, label, parse=Finder(kinds, past_p), **options)
 
 
 def naming_many(name: str, label: str, *kinds: str) -> Field:

@@ -1,15 +1,24 @@
 """From what someone typed to the users, groups or projects meant, or to candidates to pick from."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from partygraph.web.lists import OWN_MEMBERS
 from partygraph.web.visit import Visit
 
 _SEARCHED, _OFFERED, MOST = 300, 20, 1000
 _NUMBERED = re.compile(r"(?:(.*) )?#([0-9]{1,18})", re.DOTALL)
-_ADDRESS = re.compile(r'[^\s<>,;"]+@[^\s<>,;"]+')
+_ADDRESS = r'[^\s<>,;"]+@[^\s<>,;"]+'
+# A mail's `Name <address>`, an address, or a name.
+_PART = re.compile(
+    rf'(?:"[^"]*"|[^,;\t<>@"]){{0,200}}<({_ADDRESS})>|({_ADDRESS})'
+    rf'|"([^"]*)"|((?:(?!<?{_ADDRESS})[^\s,;]+ *)+)'
+)
+_AMONG_OWN = f"""
+    select party_id, name from acs.search(%(text)s, group_p => false, words_p => true)
+    where party_id in (select id from ({OWN_MEMBERS.rows}) m) limit {_SEARCHED}"""
 
 
 class Candidate(NamedTuple):
@@ -30,14 +39,31 @@ def spelled(visit: Visit, object_id: int) -> str:
     return f"{' '.join(visit.link(object_id).name.split())} #{object_id}"
 
 
-def entries(text: str) -> Iterator[str]:
-    """The names and addresses of a pasted list: lines, a mail's header or a spreadsheet's rows."""
+def owner_name(visit: Visit, address: str) -> str:
+    user_id = visit.acs.user.id(address)
+    return visit.acs.party_name(user_id) or ""
+
+
+def entries(text: str, owner: Callable[[str], str]) -> Iterator[str]:
+    """The names and addresses of a pasted list: lines, a mail's header or a spreadsheet's rows.
+
+    A name is left out only if it is that of the `owner` of an address on its line.
+    """
     for line in filter(None, map(str.strip, text.splitlines())):
         if _NUMBERED.fullmatch(line):
             yield line
             continue
-        for part in re.findall(r'(?:"[^"]*"|[^,;])+', line):
-            yield from _ADDRESS.findall(part) or filter(None, [" ".join(part.split())])
+        parts = _PART.findall(line if "@" in line else " ".join(line.split()))
+        found = [" ".join("".join(part).split()) for part in parts]
+        addresses = [each for each in found if re.fullmatch(_ADDRESS, each)]
+        owners = [_words(owner(each)) for each in addresses if len(found) > len(addresses)]
+        for each in filter(None, found):
+            if each in addresses or not any(_words(each) <= words for words in owners):
+                yield each
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"\w+", name.casefold()))
 
 
 @dataclass(frozen=True)
@@ -45,15 +71,20 @@ class Finder:
     """Finds one object of these kinds: by number, else by address or key, else by its whole name.
 
     An address finds any user. All else finds only what the database lets this user know of.
+    With `past_p`, an administrator also finds what is deleted, and anything by a former name.
     """
 
     kinds: tuple[str, ...]
+    past_p: bool = False
 
     def __call__(self, visit: Visit, text: str) -> int:
         found = self._exact(visit, text)
         hits = self._hits(visit, text) if len(found) != 1 else {}
         wanted = text.casefold()
         found = found or _known(visit, [i for i, name in hits.items() if name.casefold() == wanted])
+        if self.past_p and visit.admin_p and not _NUMBERED.fullmatch(text):
+            former = visit.acs.object_names([], former_name=text)
+            found = list(dict.fromkeys(found + [r[0] for r in former if r.kind in self.kinds]))
         if len(found) == 1:
             return found[0]
         offered = found or _known(visit, list(hits), _OFFERED + 1)
@@ -75,7 +106,9 @@ class Finder:
         acs, found = visit.acs, []
         if match := _NUMBERED.fullmatch(text):
             number = int(match[2])
-            if visit.link(number).kind in self.kinds and visit.knows(number):
+            link = visit.link(number)
+            present_p = link.kind in self.kinds and visit.knows(number)
+            if present_p or (self.past_p and link.was in self.kinds):
                 # "Team #2" may be a name.
                 found += [number] if not match[1] or text == spelled(visit, number) else []
         if "group" in self.kinds and not found:
@@ -96,6 +129,8 @@ class Finder:
                 hits |= {hit.project_id: hit.project_name for hit in projects}
             else:
                 found = acs.search(text, group_p=kind == "group", words_p=True, page_size=_SEARCHED)
+                if kind == "user" and len(found) == _SEARCHED and not visit.admin_p:
+                    found += visit.query(_AMONG_OWN, text=text)
                 hits |= {hit.party_id: hit.name for hit in found}
         return hits
 

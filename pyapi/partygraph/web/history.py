@@ -1,10 +1,10 @@
 """Puts entries of the audit log into short sentences, with ids where the page puts links."""
 
-from datetime import datetime
 from typing import Any
 
 from partygraph.api.audit import AuditEntry
-from partygraph.web.words import level, moment, sentence
+from partygraph.web.visit import Visit
+from partygraph.web.words import level, moment_in, plain, sentence
 
 # What was added, changed and removed.
 _SENTENCES = {
@@ -51,64 +51,82 @@ _SENTENCES = {
         "Project {project} deleted",
     ),
 }
+# A membership that comes to be in a state, and one that is removed in it.
+_STATES = {
+    "banned": ("{party} banned from {group}", "Ban of {party} from {group} lifted"),
+    "needs approval": (
+        "{party} asked to join {group}",
+        "Request of {party} to join {group} dropped",
+    ),
+    "rejected": (
+        "Request of {party} to join {group} rejected",
+        "Rejection of {party} by {group} removed",
+    ),
+    "deleted": ("{party} left {group}", "Former membership of {party} in {group} removed"),
+}
 _OTHERS = (
     "administrators, constraint, group type, identity, party, privilege, privilege inclusion, "
     "role, rule, settings, status"
 )
 SUBJECTS = {subject: subject for subject in sorted([*_SENTENCES, *_OTHERS.split(", ")])}
-_USUAL = {"member_state": "approved", "rights": 1, "user_state": "authorized"}
+_USUAL = {"rights": 1, "user_state": "authorized"}
+# What a column is called, and what it means to be empty.
+_COLUMNS = {
+    "valid_from": ("start", "none"),
+    "valid_until": ("end", "none"),
+    "parent_id": ("moved", "the top"),
+    "wall_group_id": ("wall", "none"),
+    "inherit_p": ("inherits", ""),
+    "access_level": ("level", ""),
+    "min_rights": ("given to", ""),
+    "member_state": ("state", ""),
+    "user_state": ("state", ""),
+    "email_verified_p": ("address verified", ""),
+    "group_name": ("renamed", ""),
+    "project_name": ("renamed", "none"),
+}
+_EVENTS = {"password_changed_at": "password", "erased_at": "erased"}
+
+Words = list[str | int]
 
 
-def _time(value: str) -> str:
-    try:
-        return moment(datetime.fromisoformat(value))
-    except ValueError:
+def _value(key: str, value: Any) -> str | int:
+    if value is None:
+        return _COLUMNS.get(key, ("", "none"))[1]
+    if key in ("rights", "min_rights", "access_level"):
+        return level(value)
+    if key.endswith("_id") and isinstance(value, int):
         return value
+    return moment_in(value) if key.startswith("valid_") else plain(value)
 
 
-def _detail(key: str, value: Any) -> str:
-    match key:
-        case "rights" | "access_level":
-            return level(value)
-        case "valid_from":
-            return f"from {_time(value)}" if value else "no start"
-        case "valid_until":
-            return f"until {_time(value)}" if value else "no end"
-        case "member_state" | "user_state" | "join_policy":
-            return str(value)
-        case "email_verified_p":
-            return "address verified" if value else "address unverified"
-        case "password_changed_at":
-            return "password"
-        case "group_name" | "project_name":
-            return "renamed"
-        case "parent_id":
-            return "moved"
-        case "wall_group_id":
-            return "wall" if value else "no wall"
-        case "erased_at":
-            return "erased"
-    return key.removesuffix("_p").replace("_", " ")
+def _change(key: str, old: dict[str, Any], value: Any) -> Words:
+    name = _COLUMNS[key][0] if key in _COLUMNS else key.removesuffix("_p").replace("_", " ")
+    if key in _EVENTS or key not in old:
+        return [_EVENTS.get(key, name)]
+    return [f"{name}:", _value(key, old[key]), "→", _value(key, value)]
 
 
-def _details(entry: AuditEntry) -> list[str]:
+def _details(entry: AuditEntry, said: str | None) -> list[Words]:
     old, new = entry.old_values, entry.new_values or {}
     if old is not None:
-        return [_detail(key, value) for key, value in new.items() if old.get(key) != value]
-    telling = (*_USUAL, "access_level", "valid_from", "valid_until")
+        return [_change(k, old, v) for k, v in new.items() if old.get(k) != v and k != said]
+    telling = {"valid_from": ["from"], "valid_until": ["until"], "parent_id": ["inside"]}
     return [
-        _detail(key, new[key]) for key in telling if new.get(key) not in (None, _USUAL.get(key))
+        [*telling.get(key, []), _value(key, new[key])]
+        for key in (*_USUAL, "access_level", *telling)
+        if new.get(key) not in (None, _USUAL.get(key))
     ]
 
 
-def told(entry: AuditEntry) -> list[str | int]:
+def told(visit: Visit, entry: AuditEntry) -> Words:
     """The entry as words and ids, to be joined by spaces."""
     values = entry.new_values or entry.old_values or {}
     if entry.subject == "administrators":
         became = "no longer" if entry.action == "delete" else "made"
         return ["Members of", values["group_id"], f"{became} the administrators"]
     if entry.subject not in _SENTENCES:
-        return [sentence(entry.description)]
+        return [visit.plainly(sentence(entry.description))]
     ids = {
         "{party}": entry.party_id,
         "{group}": entry.group_id,
@@ -118,6 +136,11 @@ def told(entry: AuditEntry) -> list[str | int]:
         "{status}": values.get("status_id"),
     }
     form = _SENTENCES[entry.subject][("insert", "update", "delete").index(entry.action)]
-    words: list[str | int] = [ids.get(word) or word for word in form.split()]
-    details = ", ".join(_details(entry))
-    return [*words, f"({details})"] if details else words
+    state, said = values.get("member_state"), None
+    stays_p = entry.action == "update" and (entry.old_values or {}).get("member_state") == state
+    if state in _STATES and not stays_p:
+        form, said = _STATES[state][entry.action == "delete"], "member_state"
+    words: Words = [ids.get(word) or word for word in form.split()]
+    for detail in _details(entry, said):
+        words += ["·", *detail]
+    return words

@@ -70,6 +70,17 @@ MODERATED = Listing(
     "select group_id as id from acs_group.moderated_by(%(me)s)", _ANY_GROUPS, {"Group": "name"}
 )
 
+OWN_MEMBERS = Listing(
+    """select i.member_id as id, array_agg(distinct i.group_id) as group_ids
+       from acs_group.moderated_by(%(me)s) g
+       join acs.group_member_index i
+           on i.group_id = g.group_id and (i.container_id = i.group_id or i.in_force @> now())
+       join acs.persons p on p.person_id = i.member_id group by 1""",
+    _PEOPLE,
+    {"Who": "name", "In": None},
+    csv={"groups": "group_ids"},
+)
+
 COMPONENTS = Listing(
     "select distinct component_id as id from acs.composition_rels where group_id = %(id)s",
     _GROUPS,
@@ -82,15 +93,20 @@ CONTAINERS = replace(
 )
 
 GROUPS_OF = Listing(
-    "select group_id as id, rights, direct_p from acs_group.groups_of(%(id)s)",
+    """select g.group_id as id, g.rights, g.direct_p, e.valid_until
+       from acs_group.groups_of(%(id)s) g
+       left join (select i.group_id, upper(p) as valid_until
+                  from (select group_id, range_agg(in_force) as periods from acs.group_member_index
+                        where member_id = %(id)s group by 1) i, unnest(i.periods) p
+                  where p @> now()) e using (group_id)""",
     _GROUPS,
-    {"Group": "name", "Member": "-direct_p", "Rights": "-rights"},
+    {"Group": "name", "Member": "-direct_p", "Rights": "-rights", "Ends": "valid_until"},
     tabs={
         "all": ("All", "true"),
         "direct": ("Direct", "direct_p"),
         "moderator": ("Moderator", "rights = 2"),
     },
-    csv={"direct": "direct_p", "rights": _RIGHTS},
+    csv={"direct": "direct_p", "rights": _RIGHTS, "ends": "valid_until"},
 )
 
 # Each direct relation on record, and one row for each other member.
@@ -139,9 +155,16 @@ REQUESTS = Listing(
 QUEUE = replace(REQUESTS, rows=_REQUESTS.format("requests(%(id)s)"))
 
 ENDINGS = Listing(
-    "select party_id as id, kind, object_id, valid_until from acs.ending_soon(%(me)s)",
+    """select e.party_id as id, e.kind, e.object_id, e.valid_until,
+              (select min(i.rel_id) from acs.group_member_index i
+               where (i.group_id, i.container_id, i.member_id, i.valid_until)
+                   = (e.object_id, e.object_id, e.party_id, e.valid_until)) as rel,
+              (select min(g.privilege) from acs.project_grant_map g
+               where (g.project_id, g.source_id, g.party_id, g.valid_until)
+                   = (e.object_id, e.object_id, e.party_id, e.valid_until)) as privilege
+       from acs.ending_soon(%(me)s) e""",
     _PARTIES,
-    {"Who": "name", "What": "kind", "When": "valid_until"},
+    {"Who": "name", "What": "kind", "When": "valid_until", "": None},
     sort="valid_until",
     key="id, object_id",
     csv={"kind": "kind", "of": "object_id", "ends": "valid_until"},
@@ -234,14 +257,18 @@ GIVES = Listing(
 
 
 def _held(mine: str, other: str, names: str, heading: str) -> Listing:
-    """Who holds what: by user for one project, or by project for one user."""
+    """Who holds what: by user for one project, or by project for one user.
+
+    If a privilege is sought, only where that is among it.
+    """
     return Listing(
         f"""select a.{other} as id, max(l.access_level) as access_level,
                    array_agg(a.privilege order by a.privilege) filter (where l.level_name is null)
                        as privileges
             from acs.authorized_privileges a
             left join acs.access_levels l on l.level_name = a.privilege
-            where a.{mine} = %(id)s group by a.{other}""",
+            where a.{mine} = %(id)s group by a.{other}
+            having %(sought)s = '' or bool_or(a.privilege = %(sought)s)""",
         names,
         {heading: "name", "Has": "-access_level", "Why": None},
         sort="-access_level",

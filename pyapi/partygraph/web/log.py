@@ -1,5 +1,7 @@
 """The page of the log."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -17,18 +19,21 @@ routes = Blueprint("log", __name__)
 
 _LONGEST_FILE, _COUNTED = 100_000, 1000
 _FILTERS = (
-    naming("about", "About", "user", "group", "project", required=False, hint=""),
-    naming("actor_id", "Made by", "user", required=False, hint=""),
+    naming("about", "About", "user", "group", "project", past_p=True, required=False, hint=""),
+    naming("actor_id", "Made by", "user", past_p=True, required=False, hint=""),
     Field("subject", "Kind", required=False, choices=lambda _: {"": "any"} | SUBJECTS),
     Field("since", "From", "date", False, parse=read_time),
     Field("until", "Before", "date", False, parse=read_time),
 )
 
 
+def _reader(visit: Visit) -> Callable[..., list[AuditEntry]]:
+    return partial(visit.acs.audit_history, viewer_id=visit.user_id, renames_p=True)
+
+
 def history(visit: Visit, size: int = 10, **filters: Any) -> Page:
     """Entries of the log, among those that the database lets this user read."""
-    method = visit.acs.audit_history
-    return by_cursor(visit, "history", method, size=size, viewer_id=visit.user_id, **filters)
+    return by_cursor(visit, "history", _reader(visit), size=size, **filters)
 
 
 def _download(visit: Visit, filters: dict[str, Any]) -> None:
@@ -37,10 +42,10 @@ def _download(visit: Visit, filters: dict[str, Any]) -> None:
             return entry.description
         return " ".join(
             visit.link_then(word, entry).name if isinstance(word, int) else word
-            for word in told(entry)
+            for word in told(visit, entry)
         )
 
-    entries = walk(visit.acs.audit_history, viewer_id=visit.user_id, **filters)
+    entries = walk(_reader(visit), **filters)
     rows = list(islice(entries, _LONGEST_FILE + 1))
     if len(rows) > _LONGEST_FILE:
         abort(400, f"That is more than {_LONGEST_FILE:,} entries. Choose a shorter time.")
@@ -61,15 +66,15 @@ def log(visit: Visit) -> str:
         refusal = error
     else:
         if about := filters.pop("about"):
-            filters["project_id" if visit.link(about).kind == "project" else "party_id"] = about
+            link = visit.link(about)
+            filters["project_id" if "project" in (link.kind, link.was) else "party_id"] = about
         if request.args.get("csv") == "history":
             _download(visit, filters)
         page = history(visit, 50, **filters)
         total = len(page.rows)
         if page.next_url or page.previous_url:
-            method = visit.acs.audit_history
-            total = len(method(viewer_id=visit.user_id, page_size=_COUNTED, **filters))
-    values = {field.name: field.text(request.args) for field in _FILTERS}
+            total = len(_reader(visit)(page_size=_COUNTED, **filters))
+    values = {field.name: field.text(visit, request.args) for field in _FILTERS}
     title = counted(total, "change") + (" or more" if total == _COUNTED else "")
     return visit.render(
         "log.html", fields=_FILTERS, values=values, refusal=refusal, page=page, title=title

@@ -1,5 +1,7 @@
 """The pages that only read. What a user may open is the answer of acs.can_see_p."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, abort, request
@@ -132,8 +134,10 @@ def group(visit: Visit, group_id: int) -> str:
     )
 
 
-def _ways(visit: Visit, project_id: int, user_id: int, held: Any) -> list[Explanation]:
-    privilege = None if held.access_level else held.privileges[0]
+def _ways(
+    visit: Visit, project_id: int, user_id: int, held: Any, sought: str = ""
+) -> list[Explanation]:
+    privilege = sought or (None if held.access_level else held.privileges[0])
     return visit.acs.project.explain(project_id, user_id, privilege=privilege)
 
 
@@ -142,12 +146,13 @@ def _ways(visit: Visit, project_id: int, user_id: int, held: Any) -> list[Explan
 def project(visit: Visit, project_id: int) -> str:
     acs, name = visit.acs, visit.find("project", project_id)
     holders = lists.HOLDERS if visit.admin_p else lists.KNOWN_HOLDERS
-    people = table(visit, "people", holders, project_id, size=_LONG)
+    sought = request.args.get("can", "")
+    people = table(visit, "people", holders, project_id, size=_LONG, sought=sought)
     path = acs.project.path(project_id)
     visit.look_up(each for node in path for each in (node.project_id, node.wall_group_id))
-    names = [row.privilege for row in acs.permission.list_privileges()]
-    choices = {"": "any level"} | {each: each for each in names}
-    asked = [Field("privilege", "Privilege", required=False, choices=lambda _: choices)]
+    given = why.privileges_on(visit, path)
+    choices = {"": "anything"} | {each: each for each in (*given, *LEVELS.values())}
+    asked = Field("privilege", "Privilege", required=False, choices=lambda _: choices)
     return visit.render(
         "project.html",
         project_id=project_id,
@@ -158,13 +163,11 @@ def project(visit: Visit, project_id: int) -> str:
         grants=table(visit, "shares", lists.GRANTS, project_id, size=_SHORT),
         people=people,
         everyone=not visit.admin_p and visit.query(lists.HOLDER_COUNT, id=project_id)[0][0],
-        reasons=why.reasons(visit, people, lambda row: _ways(visit, project_id, row.id, row)),
+        can=given and replace(asked, name="can", label="Who has"),
+        sought=sought,
+        reasons=why.reasons(visit, people, lambda r: _ways(visit, project_id, r.id, r, sought)),
         check=why.check(
-            visit,
-            acs.project.explain,
-            project_id,
-            *(asked if len(names) > len(LEVELS) else []),
-            path=path,
+            visit, partial(why.explain_any, visit, given), project_id, asked, path=path
         ),
         history=history(visit, project_id=project_id),
     )

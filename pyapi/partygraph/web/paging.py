@@ -10,13 +10,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, NoReturn
-from urllib.parse import urlencode
 
 from flask import Response, abort, request
 
 from partygraph.errors import InvalidValue
 from partygraph.transfer.text import guard
-from partygraph.web.visit import Visit
+from partygraph.web.visit import Visit, here
 
 PAGE_SIZE = 25
 _LONG = 10_000
@@ -76,9 +75,15 @@ class Page:
 
 
 def _url(name: str, changes: Mapping[str, Any]) -> str:
-    query = {**request.args.to_dict(flat=False), **changes}
-    text = urlencode({key: value for key, value in query.items() if value is not None}, doseq=True)
-    return f"{request.script_root}{request.path}{text and '?'}{text}#{name}"
+    return f"{here(**changes)}#{name}"
+
+
+def contains(text: str, part: str) -> str:
+    """An SQL condition that ignores letter case and accents, as a search does."""
+    bare = """(select case when octet_length(f) = length(f) then f else translate(
+                  regexp_replace(normalize(f, nfd), '[\u0300-\u036f]', '', 'g'), 'đħıłø', 'dhilo'
+              ) end from acs.fold({}) f)"""
+    return f"strpos({bare.format(text)}, {bare.format(part)}) > 0"
 
 
 def _ids(rows: Iterable[Any]) -> Iterable[int]:
@@ -133,7 +138,7 @@ def table(
         raise InvalidValue("the text holds a null character")
 
     def select(columns: str, join: str, rest: str = "") -> list[Any]:
-        found = "strpos(acs.fold(concat_ws(' ', name, detail)), acs.fold(%(text)s)) > 0"
+        found = contains("concat_ws(' ', name, detail)", "%(text)s")
         return visit.query(
             f"select {columns} from ({listing.rows}) r {join}"
             f" where {found if text else 'true'} {rest}",

@@ -1,14 +1,13 @@
 """Who gains and who loses what by a change, as the database's trial of it says."""
 
-import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from flask import request
 
 from partygraph.web.paging import download
 from partygraph.web.visit import Visit
-from partygraph.web.words import held
+from partygraph.web.words import counted, held
 
 T = TypeVar("T")
 
@@ -19,16 +18,27 @@ _CHANGES = "select * from acs.trial_changes(page_size => %(most)s)"
 _TOTALS = """
     select *, gained + lost + raised + lowered + users_gaining_later + users_losing_later as size
     from acs.trial_totals() where object_kind = 'all'"""
+# A trial lists the groups and roles of an inactive user too, though they give her no access.
+_IDLE = """
+    select count(*) filter (where now_p and up_p) as users_gaining,
+           count(*) filter (where now_p and down_p) as users_losing,
+           count(*) filter (where not now_p and up_p) as users_gaining_later,
+           count(*) filter (where not now_p and down_p) as users_losing_later,
+           count(distinct user_id) as people
+    from (select user_id, starts_at is null as now_p, bool_or(level_after > level_before) as up_p,
+                 bool_or(level_after < level_before) as down_p
+          from acs.trial_changes(page_size => %(most)s) group by 1, 2
+          having bool_and(object_kind in ('group', 'role')) and not acs_user.active_p(user_id)) c"""
 _ADMINISTRATORS = """
-    select count(distinct user_id) filter (where level_before = 0 and starts_at is null) as gained,
-           count(distinct user_id) filter (where level_after = 0 and starts_at is null) as lost,
-           count(distinct user_id) filter (where level_before = 0 and starts_at is not null)
-               as gained_later,
-           count(distinct user_id) filter (where level_after = 0 and starts_at is not null)
-               as lost_later
-    from (select * from acs.trial_changes('group', %(group_id)s)
+    with accounts as (select * from acs.trial_changes('account'))
+    select count(distinct user_id) filter (where level_before = 0 and now_p) as gaining,
+           count(distinct user_id) filter (where level_after = 0 and now_p) as losing,
+           count(distinct user_id) filter (where level_before = 0 and not now_p) as gaining_later,
+           count(distinct user_id) filter (where level_after = 0 and not now_p) as losing_later
+    from (select *, starts_at is null as now_p from acs.trial_changes('group', %(group_id)s)
+          where acs_user.active_p(user_id) or user_id in (select user_id from accounts)
           union all
-          select * from acs.trial_changes('account')
+          select *, starts_at is null from accounts
           where acs_group.member_p(%(group_id)s, user_id)) c"""
 
 # A trial leaves items out. For a verb of an item, these ask the same of who may see that one.
@@ -57,39 +67,59 @@ _SUMMARY = """
     order by starts_at nulls first, object_kind, level_after desc, level_before desc, people desc,
              object_name, 2, 6, 7"""
 
+_COUNTS = ("users_gaining", "users_losing", "users_gaining_later", "users_losing_later")
+_PROMOTIONS = (
+    ("person becomes an administrator", "people become administrators"),
+    ("person stops being an administrator", "people stop being administrators"),
+)
+_ACCESS = (
+    ("person gains access", "people gain access"),
+    ("person loses access", "people lose access"),
+)
+
+
+class Counts(NamedTuple):
+    gaining: int = 0
+    losing: int = 0
+    gaining_later: int = 0
+    losing_later: int = 0
+
+    def told(self, words: tuple[tuple[str, str], ...], later_p: bool) -> Iterator[str]:
+        for number, (one, many) in zip(self[2:] if later_p else self[:2], words, strict=True):
+            if number:
+                yield counted(number, one, many) + (" later." if later_p else ".")
+
 
 class Preview(NamedTuple, Generic[T]):
     """`rows` has one row for each thing, way and time in which people's hold on it changes.
 
-    Unless `whole_p`, they sum up only the first changes. `totals` counts all, and `administrators`
-    those who become administrators or stop being ones.
+    Unless `whole_p`, they sum up only the first changes. `people` counts all whose access changes,
+    `administrators` those who become such or stop, and `idle` the inactive users in `rows`.
     """
 
     result: T
-    totals: Any
-    administrators: Any
+    people: Counts
+    administrators: Counts
+    idle: int
+    not_compared: list[str]
     rows: list[Any]
     whole_p: bool
 
     @property
     def changes_p(self) -> bool:
-        return bool(self.totals.users_gaining or self.totals.users_gaining_later) or self.losses_p
+        return any(self.people) or bool(self.idle)
 
     @property
-    def losses_p(self) -> bool:
-        return bool(self.totals.users_losing or self.totals.users_losing_later)
+    def alarming_p(self) -> bool:
+        """Whether anyone loses something or becomes an administrator, now or later."""
+        people, heads = self.people, self.administrators
+        return any((people.losing, people.losing_later, heads.gaining, heads.gaining_later))
 
     @property
-    def promotes_p(self) -> bool:
-        """Whether anyone becomes an administrator, now or later."""
-        heads = self.administrators
-        return bool(heads and (heads.gained or heads.gained_later))
-
-    @property
-    def digest(self) -> str:
-        """What a confirmation must repeat, so that it holds only for what was shown."""
-        shown = [self.totals, self.administrators, self.rows]
-        return hashlib.sha256(repr(shown).encode()).hexdigest()
+    def sentences(self) -> list[str]:
+        now = [*self.administrators.told(_PROMOTIONS, False), *self.people.told(_ACCESS, False)]
+        later = [*self.administrators.told(_PROMOTIONS, True), *self.people.told(_ACCESS, True)]
+        return [*(now or ["Nobody's access changes now."]), *later]
 
 
 def try_out(visit: Visit, change: Callable[[], T], item_id: int | None) -> Preview[T]:
@@ -105,8 +135,13 @@ def try_out(visit: Visit, change: Callable[[], T], item_id: int | None) -> Previ
             whole_p = bool(item_id) or total.size <= _SUMMED_UP
             most = None if whole_p else _SAMPLE
             summary = visit.query(_SUMMARY.format(SHOWN, changes), most=most, **item)
-            administrators = group_id and visit.query(_ADMINISTRATORS, group_id=group_id)[0]
-            return Preview(result, total, administrators, summary, whole_p)
+            held_p = any(row.object_kind in ("group", "role") for row in summary)
+            idle = visit.query(_IDLE, most=most)[0]._asdict() if held_p else {}
+            people = Counts(*(getattr(total, each) - idle.get(each, 0) for each in _COUNTS))
+            heads = Counts(*visit.query(_ADMINISTRATORS, group_id=group_id)[0] if group_id else ())
+            return Preview(
+                result, people, heads, idle.get("people", 0), total.not_compared, summary, whole_p
+            )
     # After the trial, which may have deleted what has the keys.
     visit.afresh().look_up(each for row in rows for each in (row.user_id, row.object_id))
     header = ["name", "address", "kind", "of", "key", "before", "after", "from"]

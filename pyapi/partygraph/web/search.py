@@ -7,7 +7,7 @@ from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 
 from partygraph.web import lists
-from partygraph.web.paging import Listing, table
+from partygraph.web.paging import Listing, contains, table
 from partygraph.web.visit import Visit, reading
 
 routes = Blueprint("search", __name__)
@@ -29,7 +29,7 @@ def _hits(listing: Listing, function: str, more: str = "") -> Listing:
 _ITEMS = replace(
     lists.ITEMS,
     rows=f"""{lists.VISIBLE_ITEMS.format(MOST)}
-             where case when strpos(acs.fold(item_text), acs.fold(%(sought)s)) > 0
+             where case when {contains("item_text", "%(sought)s")}
                         then %(admin)s or acs.can_see_p(item_id, %(me)s, details_p => true) end""",
 )
 _EVERYTHING = {
@@ -51,6 +51,7 @@ def search(visit: Visit) -> ResponseReturnValue:
         found = [table(visit, *each, size=10, sought=text) for each in _EVERYTHING.items()]
     else:
         found = [
+            table(visit, "members", lists.OWN_MEMBERS, text=text, size=10),
             table(visit, "groups", lists.GROUPS, text=text, size=10),
             table(visit, "projects", lists.PROJECTS, text=text, show="all", size=10),
         ]

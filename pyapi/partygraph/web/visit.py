@@ -6,20 +6,27 @@ import time
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Self
+from urllib.parse import quote, urlencode
 from uuid import UUID, uuid4
 
 from flask import abort, flash, redirect, render_template, request, session, url_for
 from psycopg.rows import namedtuple_row
-from werkzeug.urls import iri_to_uri
 
 from partygraph.api import Acs
 from partygraph.api.audit import AuditEntry
 from partygraph.api.directory import ObjectName
 from partygraph.web.connections import connect
+from partygraph.web.words import moment_in
 
 SESSION_LIFETIME = timedelta(hours=12)
 LARGEST_ID = 2**63 - 1
 _MARKS_KEPT = 50  # A cookie holds 4 kB.
+
+# In the database's words: a name and its id, a quoted text, an id alone, a time.
+_TECHNICAL = re.compile(
+    r"""(".*?") \(\d+\)|".*?"|(?<!\w)'.*?'|\b(project|group|user) (\d{1,18})\b"""
+    r"|(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[.\d]*[-+][\d:]*\d)"
+)
 
 # A person is named wherever the database lists them for this user, as in a group's history.
 _NAMES = """
@@ -40,13 +47,17 @@ left join acs.projects j on j.project_id = n.object_id
 
 
 class Link(NamedTuple):
-    """`detail` is an address or a key, and `state` says why an account gives no access."""
+    """`detail` is an address or a key, and `state` says why an account gives no access.
+
+    What is deleted is of the kind "unknown". An administrator is told which it `was`.
+    """
 
     name: str
     kind: str
     url: str | None = None
     detail: str | None = None
     state: str | None = None
+    was: str | None = None
 
 
 def id_in(name: str) -> str:
@@ -54,8 +65,11 @@ def id_in(name: str) -> str:
     return f"<int(max={LARGEST_ID}):{name}>"
 
 
-def here() -> str:
-    return iri_to_uri(request.script_root + request.full_path.removesuffix("?"))
+def here(**changes: Any) -> str:
+    """This page's address. "Tick all" holds for one sight of one page, so it is left out."""
+    query = {**request.args.to_dict(flat=False), "tick": None, **changes}
+    text = urlencode({key: value for key, value in query.items() if value is not None}, doseq=True)
+    return f"{quote(request.script_root + request.path)}{text and '?'}{text}"
 
 
 def way_back(default: str) -> str:
@@ -119,11 +133,15 @@ class Visit:
         if user_id is None or not _session_holds(acs, user_id):
             if user_id is not None:
                 session.clear()
-                flash("Your session has ended.")
-            wanted = request.method == "GET" and request.endpoint != "pages.front"
-            abort(redirect(url_for("login.login", back=here() if wanted else None), 303))
+                lost = " Nothing was changed." if request.method == "POST" else ""
+                flash(f"Your session has ended.{lost}", "warn")
+            back = None if request.endpoint == "pages.front" else here(seen=None)
+            abort(redirect(url_for("login.login", back=back), 303))
         # The lists' estimates are high enough to start a compilation that outlasts the query.
-        acs.connection.execute("select pg_catalog.set_config('jit', 'off', true)")
+        acs.connection.execute(
+            "select pg_catalog.set_config('jit', 'off', true),"
+            " pg_catalog.set_config('timezone', 'UTC', true)"
+        )
         self.acs = acs
         self.user_id: int = user_id
         self.afresh()
@@ -160,6 +178,9 @@ class Visit:
             self._links.update((each, Link(f"#{each} (deleted)", "unknown")) for each in missing)
             rows = self.query(_NAMES, ids=missing)
             self._links.update((row.object_id, _link(row)) for row in rows)
+            if self.admin_p and (gone := list(set(missing) - {row.object_id for row in rows})):
+                for each, kind, name in self.acs.object_names(gone, change_id=LARGEST_ID):
+                    self._links[each] = Link(f"{name} (deleted)", "unknown", was=kind)
 
     def link(self, object_id: int) -> Link:
         """An object as this user may see it named."""
@@ -180,6 +201,17 @@ class Visit:
         if not (self.admin_p or then.kind in ("user", "person") or self.knows(object_id)):
             return Link(f"another {then.kind}", then.kind)
         return link._replace(name=f"{then.name} (deleted)" if link.kind == "unknown" else then.name)
+
+    def plainly(self, text: str) -> str:
+        """Words of the database's, with names for its ids and with times as the pages have them."""
+
+        def plain(match: re.Match[str]) -> str:
+            label, kind, number, time = match.groups()
+            if number and self.link(int(number)).kind == kind and self.knows(int(number)):
+                return f'{kind} "{self.link(int(number)).name}"'
+            return label or (moment_in(time) if time else match[0])
+
+        return _TECHNICAL.sub(plain, text)
 
     def find(self, kind: str, object_id: int) -> str:
         """The name of an object whose page this user may open; any other id is not found."""

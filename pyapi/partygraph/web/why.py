@@ -15,6 +15,12 @@ from partygraph.web.visit import Visit
 Explain = Callable[..., list[Explanation]]
 
 _WHO = naming("who", "Whose access", "user", required=False, hint="")
+_PRIVILEGES = """
+    select distinct unnest(p.privilege || p.included_privileges)
+    from acs_permission.list_privileges() p
+    where p.privilege in (select privilege from acs.project_grant_map
+                          where project_id = any (%(ids)s) and source_id = project_id)
+    except select level_name from acs.access_levels order by 1"""
 
 
 class Check(NamedTuple):
@@ -33,7 +39,7 @@ def check(
     if not visit.admin_p:
         return None
     fields = (_WHO, *more)
-    values = {field.name: field.text(request.args) for field in fields}
+    values = {field.name: field.text(visit, request.args) for field in fields}
     try:
         asked = read_all(visit, fields, request.args)
     except Refusal as refusal:
@@ -43,6 +49,23 @@ def check(
     rows = explain(object_id, user_id, **asked)
     visit.look_up(each for row in rows for each in row.chain)
     return Check(fields, values, None, [(row, _linked(visit, row, path)) for row in rows])
+
+
+def privileges_on(visit: Visit, path: Sequence[ProjectNode]) -> list[str]:
+    """Those besides the levels that are given on a project or above it."""
+    return [row[0] for row in visit.query(_PRIVILEGES, ids=[node.project_id for node in path])]
+
+
+def explain_any(
+    visit: Visit, given: list[str], project_id: int, user_id: int, privilege: str | None
+) -> list[Explanation]:
+    """The ways to one privilege, or else to a level or any of those given."""
+    ways = {
+        repr(way): way
+        for each in ([privilege] if privilege else [None, *given])
+        for way in visit.acs.project.explain(project_id, user_id, privilege=each)
+    }
+    return sorted(ways.values(), key=lambda way: not way.granted_p)
 
 
 def _linked(visit: Visit, row: Explanation, path: Sequence[ProjectNode]) -> list[str | int]:

@@ -16,6 +16,14 @@ def moment(value: datetime | None) -> str:
     return day if value.time() == time() else f"{day}, {value:%H:%M}"
 
 
+def moment_in(text: str) -> str:
+    """The same for a time as the database writes it."""
+    try:
+        return moment(datetime.fromisoformat(text))
+    except (ValueError, OverflowError):
+        return text
+
+
 def period(row: Any) -> str:
     start, end = row.valid_from, row.valid_until
     if start and end:

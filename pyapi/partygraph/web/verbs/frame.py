@@ -1,57 +1,47 @@
 """How every change is made: one address shows its form, and takes the POST.
 
 The change is made as the user, so the database allows or refuses it. It is tried first, and if
-anyone would gain or lose anything the user sees that and confirms.
+anyone would gain or lose anything the user sees that and confirms. What she is told, before and
+after, is what `outcome.observe` saw.
 """
 
+import hashlib
 import hmac
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 from uuid import UUID
 
 from flask import Blueprint, abort, current_app, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import MultiDict
 
 from partygraph.api import Acs
-from partygraph.errors import Error
+from partygraph.errors import Error, IllegalState
 from partygraph.web.connections import connect
 from partygraph.web.fields import Field, Refusal, read_all, written
+from partygraph.web.outcome import Done, observe
 from partygraph.web.preview import SHOWN, Preview, try_out
 from partygraph.web.visit import Visit, id_in, reading, way_back
 from partygraph.web.words import counted, sentence
 
 routes = Blueprint("verbs", __name__)
+Key = TypeVar("Key")
 VERBS: dict[str, "Verb"] = {}
 routes.add_app_template_global(VERBS.__getitem__, "verb_named")
 
 _REMARKS_KEPT = 4  # They travel in the cookie, which holds 4 kB.
 
 
-class Done(NamedTuple):
-    """What to tell the user, and which page to show if not the one they came from.
-
-    `remarks` say what the change leaves undone. They are shown before it too.
-    """
-
-    message: str
-    url: str | None = None
-    remarks: Sequence[str] = ()
+Report = list[tuple[str, str]]  # Each message with its tone.
 
 
 class _Unconfirmed(Exception):
-    def __init__(self, preview: Preview[Done]) -> None:
-        self.preview = preview
-
-
-def names(visit: Visit, ids: Sequence[int]) -> str:
-    """A few names, for a message."""
-    visit.look_up(ids[:3])
-    shown = ", ".join(visit.link(each).name[:100] for each in ids[:3])
-    return f"{shown} and {len(ids) - 3:,} more" if len(ids) > 3 else shown
+    def __init__(self, preview: Preview[Done], digest: str) -> None:
+        self.preview, self.digest = preview, digest
 
 
 @dataclass(frozen=True)
@@ -92,6 +82,18 @@ def in_address(name: str) -> int:
     return int((request.view_args or {})[name])
 
 
+def each_of(visit: Visit, calls: Mapping[Key, Callable[[], object]]) -> dict[Key, IllegalState]:
+    """Make every call that has not been overtaken by events, and return the others' errors."""
+    errors = {}
+    for key, call in calls.items():
+        try:
+            with visit.acs.connection.transaction():
+                call()
+        except IllegalState as error:
+            errors[key] = error
+    return errors
+
+
 @dataclass(frozen=True)
 class Verb:
     """`run` takes the visit, the subject's ids and the fields' values.
@@ -119,28 +121,46 @@ class Verb:
             abort(403, "You do not have the right that this takes.")
         return title
 
+    def _input(self, visit: Visit, ids: dict[str, int]) -> tuple[MultiDict[str, str], Refusal]:
+        """The form, brought up to date, and the fields that someone else has changed too.
+
+        `was.name` holds the value with which the user last saw a field.
+        """
+        form, clashes = MultiDict(request.form if request.method == "POST" else request.args), {}
+        stored = self.initial(visit, **ids) if self.initial else {}
+        for name in (field.name for field in self.fields if field.name in stored):
+            now, was = written(stored[name]), form.get(f"was.{name}")
+            if request.method != "POST" or form.get(name, "") == was:
+                form[name] = now
+            elif was is not None and now not in (was, form.get(name)):
+                clashes[name] = f"Someone has just made this “{now}”. Save again to replace that."
+            form[f"was.{name}"] = now
+        return form, Refusal(**clashes)
+
     def form(
         self,
         visit: Visit,
         refusal: Refusal | None = None,
-        preview: Preview[Done] | None = None,
+        stop: _Unconfirmed | None = None,
         **ids: int,
     ) -> str:
-        title = self._title(visit, ids)
-        values = {field.name: field.text(request.values) for field in self.fields}
-        if request.method != "POST" and self.initial:
-            values = {name: written(value) for name, value in self.initial(visit, **ids).items()}
-        if preview:
-            visit.look_up(row.object_id for row in preview.rows[:SHOWN])
+        title, (form, _) = self._title(visit, ids), self._input(visit, ids)
+        hidden = {name: value for name, value in form.items() if name.startswith("was.")}
+        if stop:
+            visit.look_up(row.object_id for row in stop.preview.rows[:SHOWN])
+            # A second click is answered without the first one's cookie, and so needs its report.
+            said = _report(stop.preview.result, stop.preview)
+            hidden |= {f"said.{place}": text for place, (text, _) in enumerate(said)}
         return visit.render(
             "verb.html",
             verb=self,
             ids=ids,
-            action=_own_url(preview.digest if preview else None),
+            action=_own_url(stop.digest if stop else None),
             title=title,
-            values=values,
+            values={field.name: field.text(visit, form) for field in self.fields},
+            hidden=hidden,
             refusal=refusal,
-            preview=preview,
+            preview=stop and stop.preview,
             shown=SHOWN,
             page=self.subject.page(**ids),
             back=way_back(self.subject.page(**ids)),
@@ -152,42 +172,63 @@ class Verb:
             return page(**ids)
         try:
             with connect() as acs:
-                done = acs.retry(lambda acs: self._act(acs, ids))
+                report, url = acs.retry(lambda acs: self._act(acs, ids))
         except _Unconfirmed as stop:
-            return page(preview=stop.preview, **ids)
+            return page(stop=stop, **ids)
         except (Refusal, Error) as error:
             return page(refusal=_worded(error), **ids), 422
-        flash(done.message)
-        for remark in done.remarks[:_REMARKS_KEPT]:
-            flash(remark[:300], "warn")
-        if (more := len(done.remarks) - _REMARKS_KEPT) > 0:
-            flash(f"And {counted(more, 'more thing')}.", "warn")
-        return redirect(done.url or way_back(self.subject.page(**ids)), 303)
+        for text, tone in report:
+            flash(text, tone)
+        return redirect(url or way_back(self.subject.page(**ids)), 303)
 
-    def _act(self, acs: Acs, ids: dict[str, int]) -> Done:
-        visit = Visit(acs)
+    def _act(self, acs: Acs, ids: dict[str, int]) -> tuple[Report, str | None]:
+        visit, preview = Visit(acs), None
         if not acs.spend_nonce(_submission()):
-            return Done("That form had been submitted already.", self._page_if_left(visit, ids))
+            return _repeated(), self._page_if_left(visit, ids)
         self._title(visit, ids)
-        change = partial(self._run, visit, ids | read_all(visit, self.fields, request.form))
+        form, clash = self._input(visit, ids)
+        if clash.fields:
+            raise clash
+        values = read_all(visit, self.fields, form)
+        change = partial(observe, visit, partial(self.run, visit, **ids, **values), ids)
         with acs.acting_as(visit.user_id):
             if self.tried:
                 preview = try_out(visit, change, ids.get("item_id"))
-                wanted = self.danger or preview.changes_p or preview.result.remarks
-                # Asks again if the outcome has changed since the user saw it.
-                if wanted and request.args.get("seen") != preview.digest:
-                    raise _Unconfirmed(preview)
+                self._confirm(preview, values)
             done = change()
         # The change may have cost the user the page that they came from.
-        return done._replace(url=done.url or self._page_if_left(visit.afresh(), ids))
+        return _report(done, preview), done.url or self._page_if_left(visit.afresh(), ids)
 
-    def _run(self, visit: Visit, arguments: dict[str, Any]) -> Done:
-        done = self.run(visit, **arguments)
-        return Done(done) if isinstance(done, str) else done
+    def _confirm(self, preview: Preview[Done], values: dict[str, Any]) -> None:
+        """A confirmation holds only for the input and the outcome that were shown."""
+        shown = [values, _report(preview.result, preview), preview[1:]]
+        digest, seen = hashlib.sha256(repr(shown).encode()).hexdigest(), request.args.get("seen")
+        wanted = self.danger or preview.changes_p or preview.result.remarks or seen
+        if wanted and seen != digest:
+            raise _Unconfirmed(preview, digest)
 
     def _page_if_left(self, visit: Visit, ids: dict[str, int]) -> str | None:
         gone = ids and not visit.link(next(iter(ids.values()))).url
         return url_for("pages.front") if gone else None
+
+
+def _report(done: Done, preview: Preview[Done] | None) -> Report:
+    """Green is for a change that did all that it was meant to."""
+    text, tone = done.message or "Nothing has changed.", "good" if done.message else "plain"
+    if done.message and preview and (preview.changes_p or done.who):
+        text = " ".join([text, *preview.sentences])
+        tone = tone if any(preview.people[:2]) else "plain"
+    text += f" It holds {done.term}." if done.term else ""
+    remarks = [remark[:300] for remark in done.remarks[:_REMARKS_KEPT]]
+    if (more := len(done.remarks) - _REMARKS_KEPT) > 0:
+        remarks.append(f"And {counted(more, 'more thing')}.")
+    return [(text, "warn" if remarks else tone), *((remark, "warn") for remark in remarks)]
+
+
+def _repeated() -> Report:
+    said = [request.form.get(f"said.{place}", "")[:600] for place in range(_REMARKS_KEPT + 2)]
+    text = f"That form had been submitted already. {said[0] and 'The answer was: '}{said[0]}"
+    return [(text.strip(), "plain"), *((remark, "warn") for remark in said[1:] if remark)]
 
 
 def _own_url(seen: str | None) -> str:

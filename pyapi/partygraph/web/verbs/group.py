@@ -5,7 +5,8 @@ from typing import Any
 from flask import abort, url_for
 
 from partygraph.web.fields import Field, Refusal, naming
-from partygraph.web.verbs.frame import Done, Subject, collection, names, subject, verb
+from partygraph.web.outcome import Done, names
+from partygraph.web.verbs.frame import Subject, collection, subject, verb
 from partygraph.web.visit import Visit, id_in
 
 
@@ -99,6 +100,7 @@ def edit(visit: Visit, group_id: int, group_key: str | None, **details: Any) -> 
     GROUP,
     "delete",
     "Delete",
+    offered=lambda visit, group_id: visit.admin_p and group_id != visit.acs.administrators(),
     danger=True,
     note="Its memberships and shares go for good. Its members and the groups inside it stay.",
 )
@@ -117,13 +119,16 @@ def delete(visit: Visit, group_id: int) -> Done:
 )
 def add_component(visit: Visit, group_id: int, component_id: int) -> Done:
     visit.acs.group.add_component(group_id, component_id)
-    return Done(f"Added: {visit.link(component_id).name}.", None, _open_doors(visit, component_id))
+    return Done(
+        f"Put inside {names(visit, [group_id])}",
+        remarks=_open_doors(visit, component_id),
+        who=[component_id],
+    )
 
 
 @verb(GROUP, "put-inside", "Put inside", naming("container_id", "Group", "group"), offered=_nests)
 def put_inside(visit: Visit, group_id: int, container_id: int) -> Done:
-    done = add_component(visit, container_id, group_id)
-    return done._replace(message=f"It is now inside {visit.link(container_id).name}.")
+    return add_component(visit, container_id, group_id)
 
 
 @verb(
@@ -145,8 +150,9 @@ def move(visit: Visit, group_id: int, component_id: int, container_id: int) -> D
     if container_id == group_id:
         raise Refusal(container_id="It is there already.")
     # In first: in between, its members keep what both places give, and a governor her rights.
-    message, _, remarks = put_inside(visit, component_id, container_id)
+    done = put_inside(visit, component_id, container_id)
     remove_component(visit, group_id, component_id)
     required = visit.query(_REQUIRED, group_id=component_id, required_id=group_id)
     remark = f"Its members must still belong to {visit.link(group_id).name}: a constraint says so."
-    return Done(message, group_page(component_id), [*remarks, remark] if required else remarks)
+    remarks = [*done.remarks, remark] if required else done.remarks
+    return done._replace(url=group_page(component_id), remarks=remarks)

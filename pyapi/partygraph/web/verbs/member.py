@@ -8,10 +8,11 @@ from flask import abort, request
 
 from partygraph.api.group.groups import Membership
 from partygraph.web.fields import ENDS, Field, Refusal, naming_many, starts
-from partygraph.web.verbs.frame import Done, Subject, always, collection, in_address, names, verb
+from partygraph.web.outcome import Done
+from partygraph.web.verbs.frame import Subject, always, collection, each_of, in_address, verb
 from partygraph.web.verbs.group import GROUP, group_page
 from partygraph.web.visit import Visit, id_in
-from partygraph.web.words import RIGHTS, sentence
+from partygraph.web.words import RIGHTS, counted, sentence
 
 
 def _member_title(visit: Visit, group_id: int, member_id: int) -> str:
@@ -55,10 +56,10 @@ member_verb = partial(verb, MEMBER, offered=_manages)
     offered=_manages,
     note="Someone who is a member already keeps any date that you leave empty.",
 )
-def add_members(visit: Visit, group_id: int, member_id: list[int], **terms: Any) -> str:
+def add_members(visit: Visit, group_id: int, member_id: list[int], **terms: Any) -> Done:
     for each in member_id:
         visit.acs.group.add_member(group_id, each, **terms)
-    return f"Added: {names(visit, member_id)}."
+    return Done("Added", who=member_id)
 
 
 def _relation(visit: Visit, group_id: int, member_id: int) -> Membership:
@@ -77,27 +78,19 @@ def _relation(visit: Visit, group_id: int, member_id: int) -> Membership:
     ENDS,
     initial=lambda visit, **ids: _relation(visit, **ids)._asdict(),
 )
-def edit(visit: Visit, group_id: int, member_id: int, rights: int, **period: Any) -> str:
+def edit(visit: Visit, group_id: int, member_id: int, rights: int, **period: Any) -> Done:
     old = _relation(visit, group_id, member_id)
     visit.acs.membership.set_period(old.rel_id, **period)
     if rights != old.rights:
         visit.acs.membership.set_rights(old.rel_id, rights)
-    return "The membership is saved."
-
-
-def _still_inside(visit: Visit, group_id: int, member_id: int) -> list[str]:
-    ways = visit.acs.group.explain(group_id, member_id)
-    through = list(dict.fromkeys(way.chain[1] for way in ways if way.granted_p))
-    stays = f"{visit.link(member_id).name} stays a member, through {names(visit, through)}."
-    return [stays] if through else []
+    return Done("Membership saved", who=[member_id])
 
 
 @member_verb("remove", "Remove", danger=True, instead="member-offboard")
 def remove(visit: Visit, group_id: int, member_id: int) -> Done:
-    message = f"Direct membership ended: {visit.link(member_id).name}."
     if not visit.acs.group.remove_member(group_id, member_id):
         raise Refusal("There is no direct membership to remove. A ban stays until it is lifted.")
-    return Done(message, remarks=_still_inside(visit, group_id, member_id))
+    return Done("Removed", who=[member_id])
 
 
 @member_verb(
@@ -109,22 +102,23 @@ def remove(visit: Visit, group_id: int, member_id: int) -> Done:
 )
 def ban(visit: Visit, group_id: int, member_id: int) -> Done:
     visit.acs.group.ban_member(group_id, visit.user_id, member_id)
-    message = f"Banned: {visit.link(member_id).name}."
-    return Done(message, remarks=_still_inside(visit, group_id, member_id))
+    return Done("Banned", who=[member_id])
 
 
 @member_verb("unban", "Lift ban")
-def unban(visit: Visit, group_id: int, member_id: int) -> str:
+def unban(visit: Visit, group_id: int, member_id: int) -> Done:
     if not visit.acs.group.unban_member(group_id, visit.user_id, member_id):
         raise Refusal("There is no ban to lift.")
-    return f"Ban lifted: {visit.link(member_id).name}."
+    return Done("Ban lifted", who=[member_id])
 
 
 def offboard(visit: Visit, user_id: int, group_id: int | None) -> Done:
     rows = visit.acs.user.offboard(user_id, group_id=group_id)
-    ended = sum(row.ended_p for row in rows)
-    message = f"Off-boarded: {visit.link(user_id).name}. Ended: {ended}. Left: {len(rows) - ended}."
-    return Done(message, remarks=[sentence(row.explanation) for row in rows if row.explanation])
+    left = [visit.plainly(sentence(row.explanation)) for row in rows if row.explanation]
+    ended = sum(row.ended_p and not row.reason for row in rows)
+    # With nothing to end, all that the log can hold is the closing of the account.
+    message = f"Off-boarded, with {counted(ended, 'thing')} ended" if ended else "Account closed"
+    return Done(message, remarks=left, who=[user_id])
 
 
 @member_verb(
@@ -138,26 +132,33 @@ def offboard_from_group(visit: Visit, group_id: int, member_id: int) -> Done:
     return offboard(visit, member_id, group_id)
 
 
-def _read_requests(_visit: Visit, text: str) -> list[tuple[int, int]]:
-    matches = [re.fullmatch(r"([0-9]{1,18})/([0-9]{1,18})", line) for line in text.split()]
+def _read_requests(_visit: Visit, text: str) -> dict[tuple[int, int], str]:
+    """Each comes with its name, which the user may not ask for once it is withdrawn."""
+    matches = [re.fullmatch(r"(\d{1,18})/(\d{1,18})(?: (.*))?", line) for line in text.split("\n")]
     if not all(matches):
         raise Refusal("These are not requests. Open the page again.")
-    return list(dict.fromkeys((int(match[1]), int(match[2])) for match in matches if match))
+    return {(int(match[1]), int(match[2])): match[3] or "Someone" for match in matches if match}
 
 
-def _answer(method: str, outcome: str, visit: Visit, requests: list[tuple[int, int]]) -> str:
-    for group_id, member_id in requests:
-        getattr(visit.acs.group, method)(group_id, visit.user_id, member_id)
-    return f"{outcome}: {names(visit, [member_id for _, member_id in requests])}."
+def _answer(method: str, message: str, visit: Visit, requests: dict[tuple[int, int], str]) -> Done:
+    answer = getattr(visit.acs.group, method)
+    calls = {pair: partial(answer, pair[0], visit.user_id, pair[1]) for pair in requests}
+    gone = each_of(visit, calls)
+    remarks = [f"{requests[pair]} is no longer waiting, and is left out." for pair in gone]
+    who = dict.fromkeys(pair[1] for pair in requests if pair not in gone)
+    return Done(message, remarks=remarks, who=list(who))
 
 
-def _answer_one(method: str, outcome: str, visit: Visit, group_id: int, member_id: int) -> str:
-    return _answer(method, outcome, visit, [(group_id, member_id)])
+def _answer_one(method: str, message: str, visit: Visit, group_id: int, member_id: int) -> Done:
+    getattr(visit.acs.group, method)(group_id, visit.user_id, member_id)
+    return Done(message, who=[member_id])
 
 
+_REQUESTS = collection("requests", "front")
 _TICKED = Field("requests", "Requests", "ticked", parse=_read_requests)
-for _slug, _outcome in [("approve", "Approved"), ("reject", "Rejected")]:
-    member_verb(_slug, _slug.title())(partial(_answer_one, f"{_slug}_request", _outcome))
-    verb(collection("requests", "front"), _slug, _slug.title(), _TICKED, offered=always)(
-        partial(_answer, f"{_slug}_request", _outcome)
+for _slug, _message, _danger in [("approve", "Approved", False), ("reject", "Rejected", True)]:
+    _call = f"{_slug}_request", _message
+    member_verb(_slug, _slug.title(), danger=_danger)(partial(_answer_one, *_call))
+    verb(_REQUESTS, _slug, _slug.title(), _TICKED, offered=always, danger=_danger)(
+        partial(_answer, *_call)
     )

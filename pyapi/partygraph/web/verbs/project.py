@@ -7,7 +7,8 @@ from flask import abort, url_for
 
 from partygraph.web.fields import Field, naming
 from partygraph.web.finding import spelled
-from partygraph.web.verbs.frame import Done, collection, subject, verb
+from partygraph.web.outcome import Done
+from partygraph.web.verbs.frame import collection, subject, verb
 from partygraph.web.visit import Visit
 
 PROJECT = subject("project")

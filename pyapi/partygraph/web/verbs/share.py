@@ -5,7 +5,8 @@ from typing import Any
 from flask import abort, request
 
 from partygraph.web.fields import ENDS, Field, naming_many, starts
-from partygraph.web.verbs.frame import Subject, in_address, names, verb
+from partygraph.web.outcome import Done
+from partygraph.web.verbs.frame import Subject, in_address, verb
 from partygraph.web.verbs.project import PROJECT, may, project_page
 from partygraph.web.visit import Visit, id_in
 from partygraph.web.words import LEVELS
@@ -42,6 +43,11 @@ def _grantable(visit: Visit) -> list[Any]:
     return list(visit.ask(visit.acs.permission.grantable, in_address("project_id")))
 
 
+def _may_regrant(visit: Visit, project_id: int, party_id: int, privilege: str = "") -> bool:
+    rows = visit.ask(visit.acs.permission.grantable, project_id)
+    return (privilege or request.args.get("privilege")) in {row.privilege for row in rows}
+
+
 def _levels(visit: Visit) -> dict[int, str]:
     return dict(sorted((r.access_level, r.privilege) for r in _grantable(visit) if r.access_level))
 
@@ -59,10 +65,10 @@ _TERMS = (Field("access_level", "Level", choices=_levels), starts(), ENDS)
 )
 def share(
     visit: Visit, project_id: int, party_id: list[int], access_level: int, **period: Any
-) -> str:
+) -> Done:
     for each in party_id:
         visit.acs.project.share(project_id, each, access_level, **period)
-    return f"Shared with {names(visit, party_id)} as {LEVELS[access_level]}."
+    return Done(f"Shared as {LEVELS[access_level]}", who=party_id)
 
 
 @verb(
@@ -73,14 +79,14 @@ def share(
     offered=may("unshare"),
     initial=lambda visit, **ids: _given(visit, **ids)._asdict(),
 )
-def edit(visit: Visit, project_id: int, party_id: int, **terms: Any) -> str:
+def edit(visit: Visit, project_id: int, party_id: int, **terms: Any) -> Done:
     return share(visit, project_id, [party_id], **terms)
 
 
 @verb(SHARE, "remove", "Unshare", offered=may("unshare"), danger=True)
-def unshare(visit: Visit, project_id: int, party_id: int) -> str:
+def unshare(visit: Visit, project_id: int, party_id: int) -> Done:
     visit.acs.project.unshare(project_id, party_id)
-    return f"No longer shared with {visit.link(party_id).name}."
+    return Done("Unshared", who=[party_id])
 
 
 @verb(
@@ -99,13 +105,25 @@ def unshare(visit: Visit, project_id: int, party_id: int) -> str:
     offered=may("share"),
     note="A grant stands beside any share, and reaches the projects inside this one too.",
 )
-def grant(visit: Visit, project_id: int, party_id: list[int], privilege: str, **terms: Any) -> str:
+def grant(visit: Visit, project_id: int, party_id: list[int], privilege: str, **terms: Any) -> Done:
     for each in party_id:
         visit.acs.permission.grant_permission(project_id, each, privilege, **terms)
-    return f"Granted {privilege} to {names(visit, party_id)}."
+    return Done(f"Granted {privilege}", who=party_id)
 
 
-@verb(GRANT, "remove", "Revoke", offered=may("share"), danger=True)
-def revoke(visit: Visit, project_id: int, party_id: int) -> str:
+def _grant(visit: Visit, project_id: int, party_id: int) -> dict[str, Any]:
+    return dict(_given(visit, project_id, party_id, request.args["privilege"])._asdict())
+
+
+@verb(GRANT, "edit", "Change", starts(), ENDS, offered=_may_regrant, initial=_grant)
+def edit_grant(visit: Visit, project_id: int, party_id: int, **period: Any) -> Done:
+    old = _grant(visit, project_id, party_id)
+    return grant(
+        visit, project_id, [party_id], old["privilege"], min_rights=old["min_rights"], **period
+    )
+
+
+@verb(GRANT, "remove", "Revoke", offered=_may_regrant, danger=True)
+def revoke(visit: Visit, project_id: int, party_id: int) -> Done:
     visit.acs.permission.revoke_permission(project_id, party_id, request.args["privilege"])
-    return f"Revoked from {visit.link(party_id).name}."
+    return Done("Revoked", who=[party_id])

@@ -7,9 +7,11 @@ from typing import Any
 from flask import abort, url_for
 
 from partygraph.web.fields import ENDS, Field, naming, naming_many, new_password, starts
-from partygraph.web.verbs.frame import VERBS, Done, collection, names, subject, verb
+from partygraph.web.outcome import Done, names
+from partygraph.web.verbs.frame import VERBS, collection, each_of, subject, verb
 from partygraph.web.verbs.member import offboard
 from partygraph.web.visit import Visit
+from partygraph.web.words import sentence, tense
 
 USER, USERS = subject("user"), collection("users")
 
@@ -21,7 +23,6 @@ _DETAILS = (
     Field("email", "E-mail address"),
     Field("screen_name", "Screen name", required=False, hint="A second name to log in with."),
 )
-_FROM_NOW = starts("Empty for now.")
 _ROLE = Field(
     "role_name",
     "Role",
@@ -81,10 +82,9 @@ def set_password(visit: Visit, user_id: int, password: str) -> str:
     return "The password is set."
 
 
-def _move(method: str, outcome: str, visit: Visit, user_id: int) -> str:
-    name = visit.link(user_id).name
+def _move(method: str, outcome: str, visit: Visit, user_id: int) -> Done:
     getattr(visit.acs.user, method)(user_id)
-    return f"{outcome}: {name}."
+    return Done(outcome, who=[user_id])
 
 
 for _slug, _label, _method, _outcome, _warning in [
@@ -108,10 +108,11 @@ for _slug, _label, _method, _outcome, _warning in [
     )
 
 
-def _move_all(method: str, outcome: str, visit: Visit, user_ids: list[int]) -> str:
-    for user_id in user_ids:
-        getattr(visit.acs.user, method)(user_id)
-    return f"{outcome}: {names(visit, user_ids)}."
+def _move_all(method: str, outcome: str, visit: Visit, user_ids: list[int]) -> Done:
+    move = getattr(visit.acs.user, method)
+    errors = each_of(visit, {each: partial(move, each) for each in user_ids})
+    remarks = [visit.plainly(sentence(f"left out: {error.message}")) for error in errors.values()]
+    return Done(outcome, remarks=remarks, who=[each for each in user_ids if each not in errors])
 
 
 verb(USERS, "approve", "Approve", _SEVERAL)(partial(_move_all, "approve", "Approved"))
@@ -127,11 +128,14 @@ verb(USERS, "reject", "Reject", _SEVERAL, danger=True, note=VERBS["user-reject"]
     Field("account", "The account", choices=lambda _: {"close": "close it", "keep": "leave it"}),
     danger=True,
     note="This ends all of the user's memberships, shares, grants and roles. "
-    "Closing an account that still waits rejects it for good.",
+    "Closing an account that still waits rejects it for good, and closing one that is banned "
+    "takes the place of the ban.",
 )
 def offboard_everywhere(visit: Visit, user_id: int, account: str) -> Done:
     state = _details(visit, user_id)["user_state"]
-    if account == "close" and state == "authorized":
+    if account == "close" and state == "banned":
+        visit.acs.user.unban(user_id)
+    if account == "close" and state in ("authorized", "banned"):
         visit.acs.user.mark_deleted(user_id)
     elif account == "close" and state.startswith("needs"):
         visit.acs.user.reject(user_id)
@@ -139,39 +143,38 @@ def offboard_everywhere(visit: Visit, user_id: int, account: str) -> Done:
 
 
 @verb(USERS, "add-to-group", "Add to a group", naming("group_id", "Group", "group"), _SEVERAL)
-def add_all_to_group(visit: Visit, group_id: int, user_ids: list[int]) -> str:
+def add_all_to_group(visit: Visit, group_id: int, user_ids: list[int]) -> Done:
     for user_id in user_ids:
         visit.acs.group.add_member(group_id, user_id)
-    return f"Added to {visit.link(group_id).name}: {names(visit, user_ids)}."
+    return Done(f"Added to {names(visit, [group_id])}", who=user_ids)
 
 
 @verb(USER, "add-to-group", "Add to a group", naming("group_id", "Group", "group"))
-def add_to_group(visit: Visit, user_id: int, group_id: int) -> str:
-    visit.acs.group.add_member(group_id, user_id)
-    return f"Added to {visit.link(group_id).name}."
+def add_to_group(visit: Visit, user_id: int, group_id: int) -> Done:
+    return add_all_to_group(visit, group_id, [user_id])
 
 
-@verb(USER, "give-role", "Give a role", _ROLE, _FROM_NOW, ENDS)
+@verb(
+    USER, "give-role", "Give a role", _ROLE, starts("Empty for now, or for its present end."), ENDS
+)
 def give_role(
     visit: Visit,
     user_id: int,
     role_name: str,
     valid_from: datetime | None,
     valid_until: datetime | None,
-) -> str:
-    visit.acs.role.assign(
-        user_id,
-        role_name,
-        valid_from=valid_from or visit.query("select statement_timestamp()")[0][0],
-        valid_until=valid_until,
-    )
-    return "The role is given."
+) -> Done:
+    held = (row for row in visit.acs.role.history(user_id) if row.role_name == role_name)
+    end = next((row.valid_until for row in held if tense(row) == "present"), None)
+    start = valid_from or end or visit.query("select statement_timestamp()")[0][0]
+    visit.acs.role.assign(user_id, role_name, valid_from=start, valid_until=valid_until)
+    return Done(f"Given the role {role_name}", who=[user_id])
 
 
 @verb(USER, "end-role", "End a role", _ROLE, note="It ends now; its past stays.")
 def end_role(visit: Visit, user_id: int, role_name: str) -> str:
-    ended = visit.acs.role.unassign(user_id, role_name)
-    return "The role has ended." if ended else "The user does not hold that role."
+    visit.acs.role.unassign(user_id, role_name)
+    return "The role has ended."
 
 
 @verb(
@@ -179,7 +182,7 @@ def end_role(visit: Visit, user_id: int, role_name: str) -> str:
     "set-status",
     "Set status",
     _STATUS,
-    _FROM_NOW,
+    starts("Empty for now."),
     ENDS,
     note="For this period it takes the place of any other status.",
 )

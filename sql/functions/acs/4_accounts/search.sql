@@ -62,4 +62,4 @@ comment on function acs.search is
 the prefix, as acs.fold compares: each once, in the order of the text that matched. No character is a
 wildcard. With words_p these are followed, in id order, by those where each typed word starts a word
 of the full name, of the screen name, or of the group''s name and key: "managers" finds
-release-managers. group_p keeps only groups (true) or people (false). kind is user, person or group.';
+release-managers, and "muller" a name with an umlaut. group_p keeps only groups (true) or people (false). kind is user, person or group.';

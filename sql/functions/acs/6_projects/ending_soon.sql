@@ -23,6 +23,8 @@ declare
     v_all_p constant boolean := acs.administrator_p(manager_id);
     v_groups constant bigint[] :=
         array(select m.group_id from acs_private.managed_groups m where m.user_id = manager_id);
+    v_projects constant bigint[] := array(
+        select p.project_id from acs_project.projects_of(manager_id, min_level => 40) p where not v_all_p);
 begin
     return query
     select e.kind, e.party_id, e.object_id, e.valid_until,
@@ -39,7 +41,7 @@ begin
            from acs.project_shares s
            where (s.valid_until, s.project_id, s.party_id) > (v_from, v_after[2], v_after[3])
              and s.valid_until > v_now and s.valid_until <= v_until
-             and (v_all_p or s.party_id = any (v_groups))
+             and (v_all_p or s.party_id = any (v_groups) or s.project_id = any (v_projects))
            order by 1, 2, 3 limit v_limit)
           union all
           -- One row for each end, party and project, since those three are the cursor.
@@ -47,7 +49,7 @@ begin
            from acs.permissions g
            where (g.valid_until, g.project_id, g.party_id) > (v_from, v_after[2], v_after[3])
              and g.valid_until > v_now and g.valid_until <= v_until
-             and (v_all_p or g.party_id = any (v_groups))
+             and (v_all_p or g.party_id = any (v_groups) or g.project_id = any (v_projects))
              and not exists (select from acs.project_shares s
                              where (s.project_id, s.party_id, s.valid_until)
                                  = (g.project_id, g.party_id, g.valid_until) offset 0)

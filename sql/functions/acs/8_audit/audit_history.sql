@@ -8,7 +8,8 @@ create or replace function acs.audit_history(
     until timestamptz default null,
     page_size integer default null,
     after text default null,
-    viewer_id bigint default null
+    viewer_id bigint default null,
+    renames_p boolean default false
 )
 returns setof acs.audit_entry
 language plpgsql stable
@@ -22,6 +23,8 @@ declare
         case when viewer_id is not null and not acs.administrator_p(viewer_id)
             then array(select m.group_id from acs_private.managed_groups m where m.user_id = viewer_id)
         end;
+    v_seen_project_ids constant bigint[] := case when v_seen_group_ids is not null then array(
+        select p.project_id from acs_project.projects_of(viewer_id, min_level => 40) p) end;
     v_scan constant text := $sql$
         (select e as entry, e.change_id from acs_private.audit_entries e
          where %s
@@ -29,7 +32,8 @@ declare
            and ($5 is null or e.subject = $5)
            and ($6 is null or e.changed_at >= $6) and ($7 is null or e.changed_at < $7)
            and ($8 is null or e.change_id < $8)
-           and ($10 is null or e.subject = 'membership' and e.group_id = any ($10))
+           and ($10 is null or e.subject = 'membership' and e.group_id = any ($10)
+                or e.subject in ('project', 'share', 'grant') and e.project_id = any ($11))
          order by %s e.change_id desc limit $9)$sql$;
 begin
     -- Planned for the filters given. A party can be at either end: one ordered scan for each. With
@@ -37,7 +41,8 @@ begin
     return query execute format(
         'select a.*
          from (select * from (%s) s order by s.change_id desc limit $9) s,
-              acs_private.audit_entry(s.entry, s.change_id::text) a
+              acs_private.audit_entry(case when $12 then acs_private.with_renames(s.entry) else s.entry end,
+                                      s.change_id::text) a
          order by s.change_id desc',
         case when party_id is not null or group_id is not null then
                  format(v_scan, 'e.party_id between $1 and $1 and ($2 is null or e.group_id = $2)',
@@ -49,15 +54,17 @@ begin
                  format(v_scan, 'true', 'e.project_id desc,')
              else format(v_scan, 'true', '') end)
     using coalesce(party_id, group_id), case when party_id <> group_id then group_id end,
-          project_id, actor_id, subject, since, until, v_before, v_limit, v_seen_group_ids;
+          project_id, actor_id, subject, since, until, v_before, v_limit, v_seen_group_ids,
+          v_seen_project_ids, renames_p;
 end;
 $$;
 
 comment on function acs.audit_history is
 'The logged changes that pass every filter given, newest first. party_id and group_id each match
 either end of a relation; the time is in [since, until). A deleted party or project keeps its history.
-With viewer_id, only what that user may read: all for an administrator, and for a moderator the
-memberships of the groups that they manage.';
+With viewer_id, only what that user may read: all for an administrator, and for others the memberships
+of the groups that they manage, and the projects that they maintain with their shares and grants. Its
+descriptions may name what they could not look up. With renames_p, the values of a rename hold both names.';
 
 create or replace function acs.trim_audit_log(older_than interval)
 returns bigint

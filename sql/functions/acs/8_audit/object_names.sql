@@ -1,10 +1,21 @@
-create or replace function acs.object_names(object_ids bigint[], change_id bigint default null)
+create or replace function acs.object_names(
+    object_ids bigint[], change_id bigint default null, former_name text default null
+)
 returns table (object_id bigint, kind text, name text)
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
+    if former_name is not null then
+        -- Read whole: an index would slow every deletion, for a question that is seldom asked.
+        object_ids := object_ids || array(
+            select f.object_id from acs_private.former_names f
+            where (select acs.fold(former_name)) in (
+                acs.fold(acs_private.name_in(f.names)),
+                acs.fold(coalesce(f.names ->> 'group_key', f.names ->> 'project_key'))));
+        change_id := coalesce(change_id, 9223372036854775807);
+    end if;
     return query
     select i.id, coalesce(o.kind, w.kind), coalesce(w.name, o.name)
     from (select distinct unnest(object_ids)) i (id)
@@ -35,4 +46,4 @@ comment on function acs.object_names is
 'What each of these ids stands for, in id order; no row for any other. kind is user, person, group,
 project, item, role or status. An item is named by its number, never by its text. With the change_id of
 an entry in the log, names are as they were then, and deleted groups, projects, roles and statuses
-have a row too.';
+have a row too. former_name adds whatever has lost that name or key, to a rename or by deletion.';

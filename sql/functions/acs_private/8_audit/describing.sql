@@ -1,3 +1,11 @@
+create or replace function acs_private.audit_value_text(key text, value text)
+returns text
+language sql immutable
+return case when key in ('valid_from', 'valid_until', 'period', 'password_changed_at', 'erased_at', 'before')
+            then regexp_replace(value, '[.][0-9]+', '', 'g') else value end;
+
+comment on function acs_private.audit_value_text is 'A logged value, with times to the second.';
+
 create or replace function acs_private.audit_values_text(old_values jsonb, new_values jsonb)
 returns text
 language plpgsql stable
@@ -5,11 +13,11 @@ as $$
 begin
     return (
         select string_agg(
-                   v.key || ' ' || case
+                   v.key || ' ' || acs_private.audit_value_text(v.key, case
                        when old_values ? v.key and new_values is not null
                        then format('%s -> %s', coalesce(old_values ->> v.key, 'none'),
                                    coalesce(v.value, 'none'))
-                       else v.value end,
+                       else v.value end),
                    ', ' order by v.key)
         from jsonb_each_text(coalesce(new_values, old_values)) v
         where case when old_values is null or new_values is null then v.value is not null

@@ -78,16 +78,39 @@ $$;
 
 comment on function acs_private.audit_label is 'An object as this entry''s description names it.';
 
+create or replace function acs_private.with_renames(entry acs_private.audit_entries)
+returns acs_private.audit_entries
+language plpgsql stable
+as $$
+declare
+    v_id constant bigint := coalesce(entry.party_id, entry.group_id, entry.project_id);
+    v_names jsonb;
+    v_before jsonb;
+    v_column text;
+begin
+    if entry.subject not in ('party', 'group', 'project') or entry.action <> 'update' then
+        return entry;
+    end if;
+    v_names := (acs_private.names_at(v_id, entry.change_id)).names;
+    v_before := (select f.names from acs_private.former_names f
+                 where f.object_id = v_id and f.before_change_id < entry.change_id
+                 order by f.before_change_id desc limit 1);
+    for v_column in select k.name from jsonb_object_keys(v_before) k (name)
+                    where entry.new_values ? k.name loop
+        entry.old_values[v_column] := v_before -> v_column;
+        entry.new_values[v_column] := v_names -> v_column;
+    end loop;
+    return entry;
+end;
+$$;
+
+comment on function acs_private.with_renames is 'The entry with both names of a rename in its values.';
+
 create or replace function acs_private.with_names(entry acs_private.audit_entries)
 returns acs_private.audit_entries
 language plpgsql stable
 as $$
 declare
-    v_id constant bigint := case entry.subject
-        when 'party' then entry.party_id when 'group' then entry.group_id
-        when 'project' then entry.project_id end;
-    v_names jsonb;
-    v_before jsonb;
     v_column text;
 begin
     foreach v_column in array '{parent_id,wall_group_id}'::text[] loop
@@ -100,25 +123,12 @@ begin
                 (entry.new_values ->> v_column)::bigint, entry.change_id));
         end if;
     end loop;
-    if v_id is null or entry.action = 'insert' then
-        return entry;
+    if entry.subject in ('group', 'project') and entry.action = 'delete' then
+        entry.old_values := entry.old_values || coalesce(
+            (acs_private.names_at(coalesce(entry.group_id, entry.project_id), entry.change_id)).names
+            - 'group_name' - 'project_name', '{}');
     end if;
-    v_names := (acs_private.names_at(v_id, entry.change_id)).names;
-    if entry.action = 'delete' then
-        if entry.subject <> 'party' and v_names is not null then
-            entry.old_values := entry.old_values || (v_names - 'group_name' - 'project_name');
-        end if;
-        return entry;
-    end if;
-    v_before := (select f.names from acs_private.former_names f
-                 where f.object_id = v_id and f.before_change_id < entry.change_id
-                 order by f.before_change_id desc limit 1);
-    for v_column in select k.name from jsonb_object_keys(v_before) k (name)
-                    where entry.new_values ? k.name loop
-        entry.old_values[v_column] := v_before -> v_column;
-        entry.new_values[v_column] := v_names -> v_column;
-    end loop;
-    return entry;
+    return acs_private.with_renames(entry);
 end;
 $$;
 
