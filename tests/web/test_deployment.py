@@ -114,18 +114,18 @@ def test_a_session_that_expires_under_an_open_form_changes_nothing(app, acs, mon
     assert "Late" in root.submit(page, group_name="Late").text and acs.search("Late")
 
 
-def test_slow_downloads_hold_up_no_page(dsn, connect, conn):
-    """The log is locked, so each download of it hangs until the test lets go."""
+def test_slow_downloads_hold_up_no_page(dsn, connect, conn, users):
+    """The profiles are locked, so each download from a user's page hangs until the test lets go."""
     waiting = "select count(*) from pg_locks where not granted and relation = %s::regclass"
     with served(dsn) as site, ThreadPoolExecutor(8) as pool, connect() as blocker:
         root = Person(Remote(site))
         root.log_in("root@example.org")
-        blocker.execute("lock acs_private.former_names")
-        files = [pool.submit(root.get, "/log?csv=history") for _ in range(8)]
-        while conn.execute(waiting, ["acs_private.former_names"]).fetchone()[0] < 4:
+        blocker.execute("lock acs.user_profiles")
+        files = [pool.submit(root.get, f"/users/{users['ann']}?csv=groups") for _ in range(8)]
+        while conn.execute(waiting, ["acs.user_profiles"]).fetchone()[0] < 4:
             assert not any(file.done() for file in files)
             time.sleep(0.02)
-        assert root.get("/privileges").status == 200
+        assert root.get("/groups").status == 200
         assert not any(file.done() for file in files)
         blocker.rollback()
         assert files[0].result().rows

@@ -161,7 +161,7 @@ def test_whatever_ends_soon_can_be_extended(root, log_in, acs, users, projects):
     assert "Bob Sample bob@example.org Public API grant" in log_in("cleo").get("/").text
     assert re.search(r"support directly contributor \d", root.get(f"/users/{users['cleo']}").text)
     links = [link for link in root.get("/").links if "back=" in link]
-    assert len(links) == len(acs.ending_soon(users["root"])) == 4
+    assert len(links) == len(acs.ending_soon(users["root"])) == 5
     for link in links:
         page = root.confirm(link, valid_until="2999-01-01")
         assert page.path == "/" and "until 1 Jan 2999." in page.text
@@ -177,7 +177,7 @@ def test_no_button_is_offered_that_would_be_refused(name, log_in, acs, users, gr
     for url in (*pages, f"/groups/{groups['backend']}", f"/groups/{acs.administrators()}"):
         for action, fields in person.get(url).forms.items():
             if re.search(r"\d", action) and (page := person.post(action, fields)).status != 200:
-                refused.append((action, page.text))
+                refused.append(action)
     assert refused == []
 
 

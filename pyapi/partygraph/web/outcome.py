@@ -17,6 +17,7 @@ _ENTRIES = """
            case e.subject when 'membership' then x.state = 'approved'
                           when 'user' then x.state <> e.old_values ->> 'user_state'
                                            and x.state not in ('banned', 'deleted', 'rejected')
+                          when 'role assignment' then e.action = 'insert'
                           else e.action <> 'delete' end as gives_p,
            x.state = 'banned' or coalesce(e.old_values ->> 'member_state', 'approved') = 'approved'
                and e.action = 'delete' as takes_p,

@@ -1,7 +1,7 @@
 """The pages that only read. What a user may open is the answer of acs.can_see_p."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from flask import Blueprint, abort, request
@@ -80,6 +80,11 @@ def _items(visit: Visit, **filters: Any) -> Page:
     return by_cursor(visit, "items", visit.acs.item.visible_to, visit.user_id, **filters)
 
 
+def _only_one(visit: Visit, group_id: int | None, rights: int = 1) -> bool:
+    """A button that would take away the last administrator or a kept moderator is left out."""
+    return group_id is not None and visit.acs.headcount(group_id, min_level=rights) == 1
+
+
 @routes.get(f"/users/{id_in('user_id')}")
 @reading
 def user(visit: Visit, user_id: int) -> str:
@@ -93,6 +98,7 @@ def user(visit: Visit, user_id: int) -> str:
         user=acs.user.get(user_id),
         active_p=acs.user.active_p(user_id),
         administrator_p=acs.administrator_p(user_id),
+        last_p=acs.administrator_p(user_id) and _only_one(visit, acs.administrators()),
         profile=acs.user.profile(user_id) or {},
         groups=table(visit, "groups", lists.GROUPS_OF, user_id, size=_SHORT),
         projects=projects,
@@ -119,6 +125,7 @@ def group(visit: Visit, group_id: int) -> str:
         group=acs.group.get(group_id),
         administrators_p=acs.administrators() == group_id,
         makes_administrators_p=acs.group.component_p(acs.administrators(), group_id),
+        only_one=cache(partial(_only_one, visit, group_id)),
         rule=rule and acs.group.describe_rule(rule),
         attributes=acs.group.attributes(group_id) or {},
         graph=graph.draw(visit, group_id, name),

@@ -71,4 +71,5 @@ $$;
 comment on function acs.ending_soon is
 'The approved memberships, shares, grants and roles whose period ends within that time, soonest
 first. An administrator gets all; a moderator the memberships in their groups, and what is given to
-those. kind is membership, share, grant or role, and object_id the group, project or role.';
+those; a maintainer what is given on their projects. kind is membership, share, grant or role, and
+object_id the group, project or role.';
