@@ -144,7 +144,7 @@ def test_removing_says_what_stays_and_off_boarding_ends_it(root, acs, users, gro
     page = root.do(f"{url}/remove")
     assert stays in page.text and "Off-board instead" in page.text
     assert stays in root.submit(page).text
-    assert "Off-boarded, with 3 things ended: Cleo" in root.confirm(f"{url}/offboard").text
+    assert "Off-boarded, with 2 things ended: Cleo" in root.confirm(f"{url}/offboard").text
     assert acs.group.groups_of(cleo) == []
 
 

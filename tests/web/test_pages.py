@@ -176,7 +176,7 @@ def test_no_button_is_offered_that_would_be_refused(name, log_in, acs, users, gr
     pages = ["/", f"/users/{users[name]}", f"/projects/{projects['api']}"]
     for url in (*pages, f"/groups/{groups['backend']}", f"/groups/{acs.administrators()}"):
         for action, fields in person.get(url).forms.items():
-            if re.search(r"\d", action) and (page := person.post(action, fields)).status != 200:
+            if re.search(r"\d", action) and person.post(action, fields).status != 200:
                 refused.append(action)
     assert refused == []
 
