@@ -11,15 +11,8 @@ import psycopg
 from partygraph.errors import InvalidValue
 from partygraph.transfer.merging import merge, trial
 from partygraph.transfer.reading import files, ldif_links
-from partygraph.transfer.reading.options import (
-    Cycles,
-    DateOrder,
-    Options,
-    codec,
-    renamings,
-    require_choice,
-    zone,
-)
+from partygraph.transfer.reading import options as choices
+from partygraph.transfer.reading.options import Cycles, DateOrder, Options
 from partygraph.transfer.reading.staging import Staging
 from partygraph.transfer.reading.tables import TABLES
 from partygraph.transfer.report import Findings, ImportReport
@@ -60,15 +53,15 @@ def import_directory(
     if not str(path):
         raise InvalidValue("the path is empty")
     path, findings, session = Path(path), Findings(), Session(connection)
-    require_choice("cycles", cycles, "refuse", "flatten")
-    require_choice("date_order", date_order, None, "dmy", "mdy")
-    require_choice("table", table, None, *TABLES)
-    renamed = renamings(columns or {}, [ignore] if isinstance(ignore, str) else ignore)
+    choices.require_choice("cycles", cycles, "refuse", "flatten")
+    choices.require_choice("date_order", date_order, None, "dmy", "mdy")
+    choices.require_choice("table", table, None, *TABLES)
+    renamed = choices.renamings(columns or {}, [ignore] if isinstance(ignore, str) else ignore)
     options = Options(
         table,
-        codec(encoding),
+        choices.codec(encoding),
         date_order,
-        zone(time_zone),
+        choices.zone(time_zone),
         columns=tuple((header_word(header), meant) for header, meant in renamed.items()),
         group=group,
         issuer=issuer,
@@ -84,13 +77,14 @@ def import_directory(
     with suppress(_Rehearsed), session.transaction():
         # One import at a time, so that each sees what the others have made.
         session.run("lock table acs.import_sources in share row exclusive mode")
-        staging = Staging(session, findings)
+        staging = Staging(session, findings, options)
         size = sum(file.stat().st_size for file, _ in inputs)
         with tqdm(
             desc="reading", total=size, unit="B", unit_scale=True, leave=False, disable=hidden
         ) as bar:
+            staging.advance = bar.update
             for file, its_table in inputs:
-                files.stage(staging, file, its_table, options, bar.update)
+                files.stage(staging, file, its_table)
         if not staging.complete:
             findings.refuse_if_any()
         if "entries" in staging.tables:

@@ -7,6 +7,7 @@ import psycopg
 from psycopg import sql
 
 from partygraph.transfer.exporting.output import Output, moment, writing
+from partygraph.transfer.merging.target import no_account
 from partygraph.transfer.reading.tables import PROFILE_COLUMNS, PROFILE_PREFIX, TABLES
 from partygraph.transfer.report import ExportReport
 from partygraph.transfer.text import word
@@ -27,153 +28,87 @@ def _person(person_id: str) -> str:
                 where a.party_id = {person_id} and not a.group_p)"""
 
 
-def _columns(*names: str) -> dict[str, str]:
-    return {name: name for name in names}
-
-
-_PERIOD = {name: moment(f"t.{name}") for name in ("valid_from", "valid_until")}
+_PERIOD = ", ".join(f"{moment(f't.{name}')} as {name}" for name in ("valid_from", "valid_until"))
+_GROUP, _USER = f'{_group("t.group_id")} as "group"', f'{_person("t.user_id")} as "user"'
+_GIVEN = f'''project_key as project, {_group("t.party_id")} as "group",
+             {_person("t.party_id")} as "user"'''
 _SUSPENDED = "t.rel_id in (select rel_id from acs.suspended_memberships)"
 _LEVELS = "(select level_name from acs.access_levels)"
 _PEOPLE = "acs.persons t join acs.parties a on a.party_id = t.person_id"
-_NO_ACCOUNT = "not exists (select from acs.users u where u.user_id = t.person_id)"
 
-# Table -> its columns, and the rest of its query.
-_QUERIES: dict[str, tuple[dict[str, str], str]] = {
-    "profile_fields": (
-        _columns("field_name", "field_type", "multi_p"),
-        "acs.profile_fields order by field_name",
-    ),
-    "group_types": (
-        {
-            **_columns("group_type", "supertype", "default_join_policy"),
-            "member_types": "to_jsonb(member_types)",
-            "component_types": "to_jsonb(component_types)",
-        },
-        """acs.group_types
-           where supertype is not null or (default_join_policy, member_types, component_types)
-               <> ('closed', '{party}', '{group}')
-           order by cardinality(lineage), group_type""",
-    ),
-    "group_type_attributes": (
-        _columns("group_type", "attribute_name", "data_type", "required_p"),
-        "acs.group_type_attributes order by 1, 2",
-    ),
-    "rel_types": (
-        _columns("rel_type", "supertype"),
-        """acs.rel_types where supertype is not null and rel_type <> 'rule_membership'
-           order by cardinality(lineage), rel_type""",
-    ),
-    "privileges": (
-        _columns("privilege", "child_privilege"),
-        f"""acs.privileges left join acs.privilege_hierarchy using (privilege)
-            where privilege not in {_LEVELS} or child_privilege not in {_LEVELS} order by 1, 2""",
-    ),
-    "users": (
-        _columns(
-            *("email", "first_names", "last_name", "screen_name", "external_id", "user_state"),
-            *("email_verified_p", "url", *PROFILE_COLUMNS, "service_p"),
-        )
-        | {"user_key": "case when email is null then 'user:' || u.user_id end"},
-        f"""{_PEOPLE} join acs.users u on u.user_id = t.person_id
-            left join acs.user_profiles f on f.user_id = u.user_id order by 1, u.user_id""",
-    ),
-    "identities": (
-        {"user": _person("t.user_id"), **_columns("issuer", "subject")},
-        "acs.user_identities t order by 1, 2, 3",
-    ),
-    "persons": (
-        {
-            "person_key": _person("t.person_id"),
-            **_columns("first_names", "last_name", "email", "url"),
-        },
-        f"{_PEOPLE} where {_NO_ACCOUNT} order by 1",
-    ),
-    "groups": (
-        {
-            "group_key": _group("t.group_id"),
-            **_columns("group_name", "group_type", "join_policy", "keep_moderator_p"),
-            "attributes": "nullif(attributes, '{}')",
-            **_columns("rule", "email", "url", "govern_p"),
-        },
-        """acs.groups t join acs.parties a on a.party_id = t.group_id
-           left join acs.group_rules r on r.group_id = t.group_id order by 1""",
-    ),
-    "components": (
-        {
-            "group": _group("t.group_id"),
-            "component": _group("t.component_id"),
-            "rel_type": "nullif(rel_type, 'composition_rel')",
-        },
-        "acs.composition_rels t order by 1, 2, 3",
-    ),
-    "members": (
-        {
-            "group": _group("t.group_id"),
-            "member": _person("t.member_id"),
-            "member_group": _group("t.member_id"),
-            "rights": "case rights when 2 then 'moderator' else 'contributor' end",
-            # The database would refuse to admit them as approved.
-            "member_state": f"case when {_SUSPENDED} then 'needs approval' else member_state end",
-            **_PERIOD,
-            "rel_type": "nullif(rel_type, 'membership_rel')",
-        },
-        "acs.membership_rels t order by 1, 2, 3, 8",
-    ),
-    "constraints": (
-        {
-            "group": _group("t.group_id"),
-            "required_group": _group("t.required_group_id"),
-            **_columns("rel_type", "required_rel_type"),
-        },
-        "acs.group_constraints t order by 1, 2, 3, 4",
-    ),
-    "projects": (
-        {
-            **{name: f"t.{name}" for name in ("project_key", "project_name", "kind")},
-            "parent": "a.project_key",
-            "parent_kind": "nullif(a.kind, t.kind)",
-            "inherit_p": "t.inherit_p",
-            "wall_group": _group("t.wall_group_id"),
-        },
-        "acs.projects t left join acs.projects a on a.project_id = t.parent_id order by 3, 1",
-    ),
-    "grants": (
-        {
-            "project": "project_key",
-            "group": _group("t.party_id"),
-            "user": _person("t.party_id"),
-            "access_level": "level_name",
-            "kind": "kind",
-            **_PERIOD,
-        },
-        """acs.project_shares t join acs.projects using (project_id)
-           join acs.access_levels using (access_level) order by 5, 1, 2, 3""",
-    ),
-    "permissions": (
-        {
-            "project": "project_key",
-            "group": _group("t.party_id"),
-            "user": _person("t.party_id"),
-            "privilege": "privilege",
-            "kind": "kind",
-            "min_rights": "case min_rights when 2 then 'moderator' end",
-            **_PERIOD,
-        },
-        "acs.permissions t join acs.projects using (project_id) order by 5, 1, 2, 3, 4",
-    ),
-    "roles": (
-        {"user": _person("t.user_id"), "role": "role_name", **_PERIOD},
-        "acs.roles left join acs.user_roles t using (role_id) order by 1, 2, 3",
-    ),
-    "statuses": (
-        {
-            "user": _person("t.user_id"),
-            "status": "status_name",
-            "is_active": "is_active",
-            **_PERIOD,
-        },
-        "acs.statuses left join acs.user_statuses t using (status_id) order by 1, 4",
-    ),
+# A query's columns are its file's header. COPY would write a boolean as one letter.
+_QUERIES = {
+    "profile_fields": """
+        select field_name, field_type, multi_p::text from acs.profile_fields order by 1""",
+    "group_types": """
+        select group_type, supertype, default_join_policy, to_jsonb(member_types) as member_types,
+               to_jsonb(component_types) as component_types
+        from acs.group_types
+        where supertype is not null or (default_join_policy, member_types, component_types)
+            <> ('closed', '{party}', '{group}')
+        order by cardinality(lineage), group_type""",
+    "group_type_attributes": """
+        select group_type, attribute_name, data_type, required_p::text
+        from acs.group_type_attributes order by 1, 2""",
+    "rel_types": """
+        select rel_type, supertype from acs.rel_types
+        where supertype is not null and rel_type <> 'rule_membership'
+        order by cardinality(lineage), rel_type""",
+    "privileges": f"""
+        select privilege, child_privilege
+        from acs.privileges left join acs.privilege_hierarchy using (privilege)
+        where privilege not in {_LEVELS} or child_privilege not in {_LEVELS} order by 1, 2""",
+    "users": f"""
+        select email, first_names, last_name, screen_name, external_id, user_state,
+               email_verified_p::text, url, {", ".join(PROFILE_COLUMNS)}, service_p::text,
+               case when email is null then 'user:' || u.user_id end as user_key {{declared}}
+        from {_PEOPLE} join acs.users u on u.user_id = t.person_id
+        left join acs.user_profiles f on f.user_id = u.user_id order by 1, u.user_id""",
+    "identities": f"select {_USER}, issuer, subject from acs.user_identities t order by 1, 2, 3",
+    "persons": f"""
+        select {_person("t.person_id")} as person_key, first_names, last_name, email, url
+        from {_PEOPLE} where {no_account("t.person_id")} order by 1""",
+    "groups": f"""
+        select {_group("t.group_id")} as group_key, group_name, group_type, join_policy,
+               keep_moderator_p::text, nullif(attributes, '{{}}') as attributes, rule, email, url,
+               govern_p::text
+        from acs.groups t join acs.parties a on a.party_id = t.group_id
+        left join acs.group_rules r on r.group_id = t.group_id order by 1""",
+    "components": f"""
+        select {_GROUP}, {_group("t.component_id")} as component,
+               nullif(rel_type, 'composition_rel') as rel_type
+        from acs.composition_rels t order by 1, 2, 3""",
+    "members": f"""
+        select {_GROUP}, {_person("t.member_id")} as member,
+               {_group("t.member_id")} as member_group,
+               case rights when 2 then 'moderator' else 'contributor' end as rights,
+               -- The database would refuse to admit them as approved.
+               case when {_SUSPENDED} then 'needs approval' else member_state end as member_state,
+               {_PERIOD}, nullif(rel_type, 'membership_rel') as rel_type
+        from acs.membership_rels t order by 1, 2, 3, 8""",
+    "constraints": f"""
+        select {_GROUP}, {_group("t.required_group_id")} as required_group, rel_type,
+               required_rel_type
+        from acs.group_constraints t order by 1, 2, 3, 4""",
+    "projects": f"""
+        select t.project_key, t.project_name, t.kind, a.project_key as parent,
+               nullif(a.kind, t.kind) as parent_kind, t.inherit_p::text,
+               {_group("t.wall_group_id")} as wall_group
+        from acs.projects t left join acs.projects a on a.project_id = t.parent_id order by 3, 1""",
+    "grants": f"""
+        select {_GIVEN}, level_name as access_level, kind, {_PERIOD}
+        from acs.project_shares t join acs.projects using (project_id)
+        join acs.access_levels using (access_level) order by 5, 1, 2, 3""",
+    "permissions": f"""
+        select {_GIVEN}, privilege, kind,
+               case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}
+        from acs.permissions t join acs.projects using (project_id) order by 5, 1, 2, 3, 4""",
+    "roles": f"""
+        select {_USER}, role_name as role, {_PERIOD}
+        from acs.roles left join acs.user_roles t using (role_id) order by 1, 2, 3""",
+    "statuses": f"""
+        select {_USER}, status_name as status, is_active::text, {_PERIOD}
+        from acs.statuses left join acs.user_statuses t using (status_id) order by 1, 4""",
 }
 
 _NEVER = (
@@ -200,7 +135,7 @@ _NOTICES = {
     "select count(*) from acs.groups where group_key is null": (
         "groups without a key, written as group:ID (this database would import them as new): {:,}"
     ),
-    f"select count(*) from {_PEOPLE} where a.email is null and {_NO_ACCOUNT}": (
+    f"select count(*) from {_PEOPLE} where a.email is null and {no_account('t.person_id')}": (
         "persons without an address, written as person:ID (this database would import them as "
         "new): {:,}"
     ),
@@ -215,15 +150,11 @@ def export_directory(
     The report's notices say what the files do not carry.
     """
     with writing(connection, folder, [f"{table}.csv" for table in _QUERIES], force) as output:
-        for table, (columns, rest) in _QUERIES.items():
+        for table, query in _QUERIES.items():
             numbers = ["latitude", "longitude"]
-            if table == "users":
-                columns = columns | _declared_fields(output, numbers)
-            values = ", ".join(
-                f"({value})::text as c{n}" for n, value in enumerate(columns.values())
-            )
-            rows = output.session.stream(f"select {values} from {rest}", len(columns))
-            output.write(f"{table}.csv", list(columns), rows, numbers)
+            declared = _declared_fields(output, numbers) if table == "users" else {}
+            query = query.replace("{declared}", "".join(f", ({v})" for v in declared.values()))
+            output.write(f"{table}.csv", query, list(declared), numbers)
             if not output.rows[f"{table}.csv"] and table not in _MAIN:
                 del output.rows[f"{table}.csv"]
         counts = {message: output.session.value(query) for query, message in _NOTICES.items()}

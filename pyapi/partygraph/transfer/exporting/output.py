@@ -5,7 +5,7 @@ import csv
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from os import PathLike
@@ -28,19 +28,20 @@ class Output:
         self.rows: dict[str, int] = {}
 
     def write(
-        self,
-        file: str,
-        header: Sequence[str],
-        rows: Iterable[Sequence[str | None]],
-        numbers: Collection[str] = (),
+        self, file: str, query: str, last: Sequence[str] = (), numbers: Collection[str] = ()
     ) -> None:
-        """`numbers` names the columns whose minus sign needs no guard."""
+        """`last` heads the last columns, whose names may be too long for SQL's. `numbers` names
+        those whose minus sign needs no guard.
+        """
+        self.session.run(f"{query} limit 0")
+        header = [column.name for column in self.session.cursor.description or ()]
+        header[len(header) - len(last) :] = last
         plain = [name in numbers for name in header]
         body, count = self.scratch / "body", 0
         with body.open("w", encoding="utf-8", newline="") as stream:
             writer = csv.writer(stream, lineterminator="\n")
             writer.writerow(map(guard, header))
-            for row in rows:
+            for row in self.session.stream(query, len(header)):
                 cells = zip(row, plain, strict=True)
                 writer.writerow([_guard(c) if c and not number else c for c, number in cells])
                 count += 1

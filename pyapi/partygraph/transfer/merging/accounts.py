@@ -2,7 +2,7 @@
 
 from partygraph.transfer.merging import refusals
 from partygraph.transfer.merging.parties import CLOSED
-from partygraph.transfer.merging.target import Check, Target, delete, insert, party, update
+from partygraph.transfer.merging.target import Check, Target, party
 from partygraph.transfer.reading.markers import NEVER
 from partygraph.transfer.reading.staging import Staging
 from partygraph.transfer.report import quoted
@@ -91,9 +91,7 @@ EXPIRIES = Target(
     fields={"valid_from": "s.valid_from"},
     checks=[Check("s.is_active", "valid_until", f"'the status \"{EXPIRED}\" must be inactive'")],
     label=party("p.user_id"),
-    insert=[insert("acs.user_statuses", "assignment_id", "user_id", "status_id", "valid_from")],
-    update=[update("acs.user_statuses", "assignment_id", "valid_from")],
-    remove=[delete("acs.user_statuses", "assignment_id")],
+    stored=("acs.user_statuses", "assignment_id"),
     # Only where the file says that there is no end. It is the user's column, so without --prune.
     prunable=f"""e.user_id in (select p.id from import_plan_users p
                                where {LIVE} and p.valid_until >= '{NEVER}')""",

@@ -1,14 +1,17 @@
 """Types, fields, role names and status names. An import adds these, and never removes one."""
 
-from partygraph.transfer.merging.target import Check, Target, fixed, insert, update
+from functools import partial
 
-PROFILE_FIELDS = Target(
+from partygraph.transfer.merging.target import Check, Target, fixed
+
+_Definition = partial(Target, lasting=True)
+
+PROFILE_FIELDS = _Definition(
     name="profile_fields",
-    existing="select field_id as id, * from acs.profile_fields",
+    stored=("acs.profile_fields", "field_id"),
     keys=["field_name"],
     fields={"field_type": "s.field_type", "multi_p": "coalesce(s.multi_p, e.multi_p, false)"},
     checks=[fixed("field_type"), fixed("multi_p")],
-    insert=[insert("acs.profile_fields", "field_id", "field_name", "field_type", "multi_p")],
 )
 
 _UPDATE_TYPES = """
@@ -16,16 +19,15 @@ _UPDATE_TYPES = """
                                  p.component_types)
     from {rows}"""
 
-GROUP_TYPES = Target(
+GROUP_TYPES = _Definition(
     name="group_types",
-    existing="select 0 as id, * from acs.group_types",
+    stored=("acs.group_types", None),
     keys=["group_type"],
     fields={
         name: f"coalesce(s.{name}, e.{name})"
         for name in ("supertype", "default_join_policy", "member_types", "component_types")
     },
     checks=[fixed("supertype")],
-    new_id="0",
     # In two steps, since a type may admit one that comes later in the file.
     insert=[
         """select acs_group.new_type(p.group_type, p.supertype, p.default_join_policy)
@@ -35,9 +37,9 @@ GROUP_TYPES = Target(
     update=[_UPDATE_TYPES],
 )
 
-GROUP_TYPE_ATTRIBUTES = Target(
+GROUP_TYPE_ATTRIBUTES = _Definition(
     name="group_type_attributes",
-    existing="select 0 as id, * from acs.group_type_attributes",
+    stored=("acs.group_type_attributes", None),
     keys=["group_type", "attribute_name"],
     fields={
         "data_type": "coalesce(s.data_type, e.data_type, 'text')",
@@ -45,33 +47,30 @@ GROUP_TYPE_ATTRIBUTES = Target(
     },
     checks=[fixed("data_type"), fixed("required_p")],
     label="format('%s of %s', p.attribute_name, p.group_type)",
-    new_id="0",
     insert=[
         """select acs_group.add_attribute(p.group_type, p.attribute_name, p.data_type, p.required_p)
            from {rows}"""
     ],
 )
 
-REL_TYPES = Target(
+REL_TYPES = _Definition(
     name="rel_types",
-    existing="select 0 as id, * from acs.rel_types",
+    stored=("acs.rel_types", None),
     keys=["rel_type"],
     fields={"supertype": "coalesce(s.supertype, e.supertype)"},
     checks=[fixed("supertype")],
-    new_id="0",
     insert=["select acs_group.new_rel_type(p.rel_type, p.supertype) from {rows} order by p.n"],
 )
 
-ROLE_NAMES = Target(
+ROLE_NAMES = _Definition(
     name="role_names",
     table="roles",
     source="select distinct on (role) *, role as role_name from import_roles order by role, n",
-    existing="select role_id as id, * from acs.roles",
+    stored=("acs.roles", "role_id"),
     keys=["role_name"],
-    insert=[insert("acs.roles", "role_id", "role_name")],
 )
 
-STATUS_NAMES = Target(
+STATUS_NAMES = _Definition(
     name="status_names",
     table="statuses",
     source="""
@@ -79,7 +78,7 @@ STATUS_NAMES = Target(
         where is_active is not null
            or status not in (select status from import_statuses where is_active is not null)
         order by status, is_active, n""",
-    existing="select status_id as id, * from acs.statuses",
+    stored=("acs.statuses", "status_id"),
     keys=["status_name"],
     fields={"is_active": "coalesce(s.is_active, e.is_active)"},
     checks=[
@@ -90,8 +89,6 @@ STATUS_NAMES = Target(
             "s.status)",
         )
     ],
-    insert=[insert("acs.statuses", "status_id", "status_name", "is_active")],
-    update=[update("acs.statuses", "status_id", "is_active")],
 )
 
 ALL = (PROFILE_FIELDS, GROUP_TYPES, GROUP_TYPE_ATTRIBUTES, REL_TYPES, ROLE_NAMES, STATUS_NAMES)

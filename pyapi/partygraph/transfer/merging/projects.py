@@ -5,7 +5,6 @@ from partygraph.transfer.merging.target import (
     Check,
     Target,
     delete,
-    insert,
     not_both,
     party,
     update,
@@ -20,10 +19,9 @@ PRIVILEGES = Target(
                min(line) as line, name as privilege
         from import_privileges, unnest(array[privilege, child_privilege]) name
         where name is not null group by name""",
-    existing="select 0 as id, * from acs.privileges",
+    stored=("acs.privileges", None),
     keys=["privilege"],
-    new_id="0",
-    insert=[insert("acs.privileges", None, "privilege")],
+    lasting=True,
 )
 
 INCLUSIONS = Target(
@@ -32,20 +30,12 @@ INCLUSIONS = Target(
     source="""select * from import_privileges
               where privilege in (table acs.privileges)
                 and child_privilege in (table acs.privileges)""",
-    existing="select 0 as id, * from acs.privilege_hierarchy",
+    stored=("acs.privilege_hierarchy", None),
     keys=["privilege", "child_privilege"],
     label="format('%s includes %s', p.privilege, p.child_privilege)",
-    new_id="0",
     tag="json_build_array(e.privilege, e.child_privilege)::text",
     new_tag="json_build_array(p.privilege, p.child_privilege)::text",
-    insert=[insert("acs.privilege_hierarchy", None, "privilege", "child_privilege")],
-    remove=[
-        """delete from acs.privilege_hierarchy t using {rows}
-           where t.privilege = p.privilege and t.child_privilege = p.child_privilege"""
-    ],
 )
-
-_COLUMNS = ("project_name", "inherit_p", "wall_group_id")
 
 PROJECTS = Target(
     name="projects",
@@ -70,7 +60,7 @@ PROJECTS = Target(
         where not exists (select from listed l
                           where l.kind = i.kind and l.project_key = i.project)""",
     refs={"wall_group_id": ("wall_group", "group")},
-    existing="select project_id as id, * from acs.projects",
+    stored=("acs.projects", "project_id"),
     keys=["kind", "project_key"],
     fields={
         "project_name": "coalesce(s.project_name, e.project_name)",
@@ -78,9 +68,6 @@ PROJECTS = Target(
         "wall_group_id": "{wall_group_id}",
     },
     label="p.project_key",
-    insert=[insert("acs.projects", "project_id", "kind", "project_key", *_COLUMNS)],
-    update=[update("acs.projects", "project_id", *_COLUMNS)],
-    remove=[delete("acs.projects", "project_id")],
     in_use="""
         exists (select from acs.project_shares r where r.project_id = p.id)
         or exists (select from acs.permissions r where r.project_id = p.id)
@@ -136,13 +123,9 @@ def _given(
     """Shares or grants. `what` is SQL for the level or the privilege in words."""
     keys = ["project_id", "party_id", *keys]
     fields = fields | PERIOD
-    columns, same = [*keys, *fields], " and ".join(f"t.{key} = p.{key}" for key in keys)
-
-    def of(row: str, names: list[str], between: str = ", ") -> str:
-        return between.join(f"{row}.{name}" for name in names)
-
+    columns = ", ".join([*keys, *fields])
     # Neither has an id. Its time tells it from one made by hand later, between the same two.
-    old, new = (of(row, keys[1:], " || ' ' || ") for row in "ep")
+    old, new = (" || ' ' || ".join(f"{row}.{key}" for key in keys[1:]) for row in "ep")
     return Target(
         name=name,
         source=f"""
@@ -161,14 +144,10 @@ def _given(
         tag=f"{old} || ' ' || extract(epoch from e.creation_date)",
         new_tag=f"{new} || ' ' || extract(epoch from now())",
         insert=[
-            f"""insert into {table} ({", ".join(columns)}, creation_date)
-                select {of("p", columns)}, now() from {{rows}}"""
+            f"insert into {table} ({columns}, creation_date) select {columns}, now() from {{rows}}"
         ],
-        update=[
-            f"""update {table} t set ({", ".join(fields)}) = ({of("p", list(fields))})
-                from {{rows}} where {same}"""
-        ],
-        remove=[f"delete from {table} t using {{rows}} where {same}"],
+        update=[update(table, keys, *fields)],
+        remove=[delete(table, keys)],
     )
 
 

@@ -9,7 +9,6 @@ from partygraph.transfer.merging.target import (
     insert,
     not_both,
     party,
-    update,
 )
 
 _GROUP = {"group_id": ("group", "group")}
@@ -32,27 +31,20 @@ RULES = Target(
 
 COMPONENTS = Target(
     name="components",
+    stored=("acs.composition_rels", "rel_id"),
     refs={**_GROUP, "component_id": ("component", "group")},
-    derived={"type": "coalesce(s.rel_type, 'composition_rel')"},
-    existing="select rel_id as id, *, rel_type as type from acs.composition_rels",
-    keys=["group_id", "component_id", "type"],
+    keys=["group_id", "component_id", "rel_type"],
+    defaults={"rel_type": "composition_rel"},
     label=f"format('%s in %s', {party('p.component_id')}, {party('p.group_id')})",
-    insert=[
-        """insert into acs.composition_rels (rel_id, group_id, component_id, rel_type)
-           select p.id, p.group_id, p.component_id, p.type from {rows}"""
-    ],
-    remove=[delete("acs.composition_rels", "rel_id")],
 )
 
 MEMBERS = Target(
     name="members",
+    stored=("acs.membership_rels", "rel_id"),
     refs={**_GROUP, "person_id": ("member", "person"), "inner_id": ("member_group", "group")},
-    derived={
-        "member_id": "coalesce(s.person_id, s.inner_id)",
-        "type": "coalesce(s.rel_type, 'membership_rel')",
-    },
-    existing="select rel_id as id, *, rel_type as type from acs.membership_rels",
-    keys=["group_id", "member_id", "type"],
+    derived={"member_id": "coalesce(s.person_id, s.inner_id)"},
+    keys=["group_id", "member_id", "rel_type"],
+    defaults={"rel_type": "membership_rel"},
     fields={
         "rights": "coalesce({rights}, 1)",
         # An empty cell lifts no ban, and nor does a directory's word for an open account.
@@ -66,39 +58,16 @@ MEMBERS = Target(
     one_period="a member of a group",
     checks=[not_both("member", "member_group")],
     label=f"format('%s in %s', {party('p.member_id')}, {party('p.group_id')})",
-    insert=[
-        """insert into acs.membership_rels
-               (rel_id, group_id, member_id, rel_type, member_state, rights, valid_from,
-                valid_until)
-           select p.id, p.group_id, p.member_id, p.type, p.member_state, p.rights, p.valid_from,
-                  p.valid_until
-           from {rows}"""
-    ],
-    update=[update("acs.membership_rels", "rel_id", "member_state", "rights", *PERIOD)],
-    remove=[delete("acs.membership_rels", "rel_id")],
 )
 
 CONSTRAINTS = Target(
     name="constraints",
+    stored=("acs.group_constraints", "constraint_id"),
     refs={**_GROUP, "required_group_id": ("required_group", "group")},
-    derived={
-        "type": "coalesce(s.rel_type, 'membership_rel')",
-        "required_type": "coalesce(s.required_rel_type, 'membership_rel')",
-    },
-    existing="""
-        select constraint_id as id, *, rel_type as type, required_rel_type as required_type
-        from acs.group_constraints""",
-    keys=["group_id", "required_group_id", "type", "required_type"],
+    keys=["group_id", "required_group_id", "rel_type", "required_rel_type"],
+    defaults=dict.fromkeys(("rel_type", "required_rel_type"), "membership_rel"),
     label=f"format('%s requires %s', {party('p.group_id')}, {party('p.required_group_id')})",
-    insert=[
-        """insert into acs.group_constraints
-               (constraint_id, group_id, required_group_id, rel_type, required_rel_type)
-           select p.id, p.group_id, p.required_group_id, p.type, p.required_type from {rows}"""
-    ],
-    remove=[delete("acs.group_constraints", "constraint_id")],
 )
-
-_IDENTITY = "t.issuer = p.issuer and t.subject = p.subject"
 
 IDENTITIES = Target(
     name="identities",
@@ -112,7 +81,7 @@ IDENTITIES = Target(
     tag=digest("e.issuer || ' ' || e.subject"),
     new_tag=digest("p.issuer || ' ' || p.subject"),
     insert=[insert("acs.user_identities", None, "issuer", "subject", "user_id")],
-    remove=[f"delete from acs.user_identities t using {{rows}} where {_IDENTITY}"],
+    remove=[delete("acs.user_identities", ["issuer", "subject"])],
 )
 
 
@@ -125,6 +94,7 @@ def _assignments(table: str, one: str) -> Target:
             join acs.{table} d on d.{one}_name = s.{one}
             where num_nonnulls(s."user", s.valid_from, s.valid_until) > 0""",
         refs={"user_id": ("user", "user")},
+        stored=(f"acs.user_{table}", "assignment_id"),
         derived={"start": "coalesce(s.valid_from, '-infinity')"},
         existing=f"""
             select assignment_id as id, *, coalesce(valid_from, '-infinity') as start
@@ -136,8 +106,6 @@ def _assignments(table: str, one: str) -> Target:
             format('%s as %s', {party("p.user_id")},
                    (select d.{one}_name from acs.{table} d where d.{one}_id = p.{one}_id))""",
         insert=[insert(f"acs.user_{table}", "assignment_id", "user_id", f"{one}_id", *PERIOD)],
-        update=[update(f"acs.user_{table}", "assignment_id", *PERIOD)],
-        remove=[delete(f"acs.user_{table}", "assignment_id")],
     )
 
 

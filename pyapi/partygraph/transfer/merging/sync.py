@@ -52,7 +52,11 @@ class Sync:
             for name, (column, _) in target.refs.items()
         )
         derived = "".join(f", {sql} as {name}" for name, sql in target.derived.items())
-        columns = [f"s.{name}" for name in (*target.keys, *target.carried, *target.passed)]
+        keys = {key: f"s.{key}" for key in target.keys}
+        keys |= {key: f"coalesce(s.{key}, '{usual}')" for key, usual in target.defaults.items()}
+        same = " and ".join(f"{sql} = e.{key}" for key, sql in keys.items())
+        columns = [f"{sql} as {key}" for key, sql in keys.items()]
+        columns += [f"s.{name}" for name in (*target.carried, *target.passed)]
         columns += [f"{value(sql)} as {name}" for name, sql in target.fields.items()]
         changed = "".join(
             f" or ({value(sql)}) is distinct from e.{name}" for name, sql in target.fields.items()
@@ -73,9 +77,8 @@ class Sync:
                 select s.n, s.origin, s.line, {", ".join(columns)},
                        e.id as old_id, {target.tag} as old_tag, false {changed} as changed,
                        case when false then null::text[] {checks} end as fault,
-                       min(s.n) over (partition by {", ".join(f"s.{k}" for k in target.keys)})
-                           as first_n
-                from staged s left join ({target.existing}) e on {self._same_keys("s", "e")}
+                       min(s.n) over (partition by {", ".join(keys.values())}) as first_n
+                from staged s left join ({target.existing}) e on {same}
             )
             select p.*,
                    case when p.fault is not null then 'refused' when p.n <> p.first_n then 'repeat'
@@ -86,9 +89,6 @@ class Sync:
             from compared p
             """,
         )
-
-    def _same_keys(self, one: str, other: str) -> str:
-        return " and ".join(f"{one}.{key} = {other}.{key}" for key in self.target.keys)
 
     def _report_problems(self) -> None:
         for origin, line, (column, message) in self.session.listed(

@@ -24,6 +24,10 @@ class Target:
     source    the staged rows, where they are not simply that table's
     refs      id -> (the staged column that names it, and group, person or user)
     derived   more columns for `s`
+    stored    their table and its id column, or None if the keys alone identify a row. What is not
+              given of existing, insert, update and remove follows from this, the keys and fields.
+    defaults  key -> its value where the cell is empty
+    lasting   whether a stored row is never recorded or pruned
     existing  a query for the rows that exist: id, the keys and the fields
     keys      the columns that identify a row
     fields    column -> the value it is to have. `{x}` is `s.x` where the file has that column and
@@ -40,9 +44,12 @@ class Target:
     """
 
     name: str
-    existing: str
     keys: Sequence[str]
-    insert: Sequence[str]
+    stored: tuple[str, str | None] | None = None
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    lasting: bool = False
+    existing: str = ""
+    insert: Sequence[str] = ()
     table: str = ""
     label: str = ""
     source: str | None = None
@@ -65,6 +72,17 @@ class Target:
 
     def __post_init__(self) -> None:
         self.table, self.label = self.table or self.name, self.label or f"p.{self.keys[0]}"
+        if not self.stored:
+            return
+        table, id_column = self.stored
+        self.existing = self.existing or f"select {id_column or 0} as id, * from {table}"
+        self.insert = self.insert or [insert(table, id_column, *self.keys, *self.fields)]
+        if not id_column:
+            self.new_id = "0"
+        elif self.fields:
+            self.update = self.update or [update(table, id_column, *self.fields)]
+        if not self.lasting:
+            self.remove = self.remove or [delete(table, id_column or self.keys)]
 
 
 def party(party_id: str) -> str:
@@ -92,18 +110,23 @@ def digest(text: str) -> str:
 def insert(table: str, id_column: str | None, *columns: str) -> str:
     names = ", ".join(filter(None, (id_column, *columns)))
     values = ", ".join(f"p.{name}" for name in ("id",) * bool(id_column) + columns)
-    return f"insert into {table} ({names}) select {values} from {{rows}} order by p.n"
+    return f"insert into {table} ({names}) select {values} from {{rows}}"
 
 
-def update(table: str, id_column: str, *columns: str) -> str:
+def update(table: str, by: str | Sequence[str], *columns: str) -> str:
     old, new = (", ".join(f"{row}.{name}" for name in columns) for row in "tp")
     return f"""
         update {table} t set ({", ".join(columns)}) = row({new}) from {{rows}}
-        where t.{id_column} = p.id and row({old}) is distinct from row({new})"""
+        where {_same(by)} and row({old}) is distinct from row({new})"""
 
 
-def delete(table: str, id_column: str) -> str:
-    return f"delete from {table} t using {{rows}} where t.{id_column} = p.id"
+def delete(table: str, by: str | Sequence[str]) -> str:
+    """`by` is the id column, or the keys."""
+    return f"delete from {table} t using {{rows}} where {_same(by)}"
+
+
+def _same(by: str | Sequence[str]) -> str:
+    return f"t.{by} = p.id" if isinstance(by, str) else " and ".join(f"t.{k} = p.{k}" for k in by)
 
 
 def fixed(column: str) -> Check:

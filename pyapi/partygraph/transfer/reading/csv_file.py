@@ -23,19 +23,12 @@ _TYPE = "#TYPE "
 _DECLARED = re.compile(r'"?sep=(.)"?\s*\Z', re.IGNORECASE)
 
 
-def stage(
-    staging: Staging,
-    path: Path,
-    codec: str,
-    table: Table | None,
-    options: Options,
-    advance: Callable[[int], object],
-) -> None:
+def stage(staging: Staging, path: Path, codec: str, table: Table | None) -> None:
     limit = csv.field_size_limit(limits.LINE_CHARACTERS)
     try:
-        separator = _separator(lambda: encoding.lines(path, codec, None), table, options)
-        rows = _rows(encoding.lines(path, codec, advance), separator)
-        sheets.stage(staging, path.name, rows, table, options)
+        separator = _separator(lambda: encoding.lines(path, codec, None), table, staging.options)
+        rows = _rows(encoding.lines(path, codec, staging.advance), separator)
+        sheets.stage(staging, path.name, rows, table)
     finally:
         csv.field_size_limit(limit)
 

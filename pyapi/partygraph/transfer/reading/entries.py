@@ -86,10 +86,10 @@ def _doubtful_units(entry: _Entry) -> list[tuple[Attribute, str]]:
 class Entries:
     """One file's entries. ldif_links follows their members once every file is read."""
 
-    def __init__(self, staging: Staging, file: str, options: Options) -> None:
-        if options.group:
+    def __init__(self, staging: Staging, file: str) -> None:
+        if staging.options.group:
             raise Unreadable("--group is for a list of people that names no group")
-        self.staging, self.file, self.options = staging, file, options
+        self.staging, self.file, self.options = staging, file, staging.options
         self.entry: _Entry | None = None
         self.attributes: dict[str, str] = {}
         self.asked: set[str] = set()

@@ -7,24 +7,18 @@ from collections.abc import Iterator
 from partygraph.transfer.reading import vendors
 from partygraph.transfer.reading.entries import Entries, attribute_word
 from partygraph.transfer.reading.ldif_syntax import Attribute
-from partygraph.transfer.reading.options import Options
 from partygraph.transfer.reading.staging import Staging
+from partygraph.transfer.reading.table_rows import Row
 from partygraph.transfer.report import Unreadable
 from partygraph.transfer.text import tidy, word
 
 _HEX = re.compile(r"X'((?:[0-9a-fA-F]{2})*)'")
 
 
-def stage(
-    staging: Staging,
-    file: str,
-    header: list[str],
-    rows: Iterator[tuple[int, list[str]]],
-    options: Options,
-) -> None:
-    entries = Entries(staging, file, options)
+def stage(staging: Staging, file: str, header: list[str], rows: Iterator[Row]) -> None:
+    entries = Entries(staging, file)
     parts = [text.partition(";") for text in header]
-    names = [attribute_word(name, options) for name, _, _ in parts]
+    names = [attribute_word(name, staging.options) for name, _, _ in parts]
     if "dn" not in names:
         raise Unreadable("the entries have no name without the column DN")
     entries.ask(names)

@@ -1,7 +1,6 @@
 """Which files a path stands for, and which reader each gets."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from partygraph.transfer.reading import csv_file, encoding, ldif_file, workbook
@@ -62,27 +61,21 @@ def _holds(file: Path, options: Options) -> str | None:
     return layout.table if layout else None
 
 
-def stage(
-    staging: Staging,
-    file: Path,
-    table: Table | None,
-    options: Options,
-    advance: Callable[[int], object],
-) -> None:
+def stage(staging: Staging, file: Path, table: Table | None) -> None:
     try:
         if file.suffix.lower() in workbook.SUFFIXES:
-            workbook.stage(staging, file, options, advance)
+            workbook.stage(staging, file)
             return
         if file.suffix.lower() in (".json", ".jsonl") or _JSON.match(_start(file)):
             raise Unreadable("JSON is not read. Export the directory as CSV or LDIF.")
-        codec, inferred = encoding.detect(file, options.encoding)
+        codec, inferred = encoding.detect(file, staging.options.encoding)
         if inferred:
             message = f"read as {codec}; --encoding overrides it"
             staging.findings.notice(file.name, None, None, message)
         if _is_ldif(file):
-            ldif_file.stage(staging, file, codec, options, advance)
+            ldif_file.stage(staging, file, codec)
         else:
-            csv_file.stage(staging, file, codec, table, options, advance)
+            csv_file.stage(staging, file, codec, table)
     except Unreadable as error:
         staging.unreadable(file.name, error)
     except OSError as error:

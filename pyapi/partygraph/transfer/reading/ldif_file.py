@@ -1,12 +1,11 @@
 """Reading an LDIF file, as ldapsearch, slapcat and ldifde write it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from partygraph.transfer.reading import encoding, ldif_syntax, vendors
 from partygraph.transfer.reading.entries import Entries
 from partygraph.transfer.reading.ldif_syntax import Attribute
-from partygraph.transfer.reading.options import Options
 from partygraph.transfer.reading.staging import Staging
 from partygraph.transfer.report import Unreadable, quoted
 from partygraph.transfer.text import word
@@ -16,11 +15,10 @@ SUFFIXES = (".ldif", ".ldf")
 _BETWEEN = {"version", "search", "result", "text", "matcheddn", "ref", "control", "pagedresults"}
 
 
-def stage(
-    staging: Staging, path: Path, codec: str, options: Options, advance: Callable[[int], object]
-) -> None:
-    entries, skipping = Entries(staging, path.name, options), False
-    for item in ldif_syntax.attributes(_watched(entries, encoding.lines(path, codec, advance))):
+def stage(staging: Staging, path: Path, codec: str) -> None:
+    entries, skipping = Entries(staging, path.name), False
+    lines = encoding.lines(path, codec, staging.advance)
+    for item in ldif_syntax.attributes(_watched(entries, lines)):
         if item is None:
             entries.end()
             skipping = False

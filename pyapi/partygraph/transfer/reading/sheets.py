@@ -6,7 +6,6 @@ from itertools import chain, islice
 from partygraph.transfer import limits
 from partygraph.transfer.reading import doubt, entry_rows, headers
 from partygraph.transfer.reading.columns import Columns
-from partygraph.transfer.reading.options import Options
 from partygraph.transfer.reading.staging import Origin, Staging
 from partygraph.transfer.reading.table_rows import Row, TableRows
 from partygraph.transfer.reading.tables import Table
@@ -20,11 +19,9 @@ def first_rows(rows: Iterator[Row]) -> list[Row]:
     return list(islice(filled, limits.ROWS_ABOVE_HEADER + 1))
 
 
-def stage(
-    staging: Staging, file: str, rows: Iterator[Row], table: Table | None, options: Options
-) -> None:
+def stage(staging: Staging, file: str, rows: Iterator[Row], table: Table | None) -> None:
     """Stage a sheet as this table, or with None as the table that its header shows."""
-    top = first_rows(rows)
+    top, options = first_rows(rows), staging.options
     if not top:
         staging.findings.notice(file, None, None, "there is nothing in it")
         if table and table.name not in staging.tables:
@@ -45,7 +42,7 @@ def stage(
     staging.headers.update(texts)
     body = _whole(staging, file, header, chain(top[found.position + 1 :], rows))
     if not found.table:
-        entry_rows.stage(staging, file, texts, body, options)
+        entry_rows.stage(staging, file, texts, body)
         return
     try:
         columns = Columns(found, texts, staging.profile_fields() * (name == "users"), options)

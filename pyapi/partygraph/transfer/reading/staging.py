@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from partygraph.transfer.reading.options import Options
 from partygraph.transfer.reading.tables import PROFILE_COLUMNS, TABLES
 from partygraph.transfer.report import Findings, Unreadable
 from partygraph.transfer.session import Session
@@ -66,8 +67,10 @@ class Writer:
 class Staging:
     """The table `members` is staged in import_members, where `n` numbers the rows."""
 
-    def __init__(self, session: Session, findings: Findings) -> None:
-        self.session, self.findings = session, findings
+    def __init__(self, session: Session, findings: Findings, options: Options) -> None:
+        self.session, self.findings, self.options = session, findings, options
+        # Told of each stretch of bytes that has been read.
+        self.advance: Callable[[int], object] = int
         self.origins: list[Origin] = []
         self.tables: dict[str, Origin] = {}
         # The file that holds each table, and every header that a file has.

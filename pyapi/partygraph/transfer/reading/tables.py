@@ -4,26 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from partygraph.transfer.reading import markers, vendors
-from partygraph.transfer.reading.cells import (
-    ADDRESS,
-    BOOLEAN,
-    EXTERNAL_ID,
-    GROUPS,
-    ID,
-    KEY,
-    LEVEL,
-    LIST,
-    MARKER,
-    OBJECT,
-    PARTY_TYPE,
-    RIGHTS,
-    START,
-    STATE,
-    TEXT,
-    WORD,
-    Kind,
-)
+from partygraph.transfer.reading import cells, markers, vendors
+from partygraph.transfer.reading.cells import ADDRESS, BOOLEAN, ID, KEY, MARKER, RIGHTS, TEXT, Kind
 from partygraph.transfer.text import word
 
 
@@ -95,7 +77,7 @@ _NAMES = (
     Column("name", TEXT, "fullname displayname"),
 )
 _UNTIL = Column("valid_until", MARKER)
-_PERIOD = (Column("valid_from", START, "from start starts startdate startsat since"), _UNTIL)
+_PERIOD = (Column("valid_from", cells.START, "from start starts startdate startsat since"), _UNTIL)
 _IDS = (Column("directory_id", ID), Column("issuer", TEXT, None))
 _REL_TYPE = Column("rel_type", TEXT, "relationtype")
 _URL = Column("url", TEXT)
@@ -108,7 +90,7 @@ _TABLES = (
         "",
         ["field_name", "field_type"],
         Column("field_name", TEXT, "field name"),
-        Column("field_type", WORD, "type"),
+        Column("field_type", cells.WORD, "type"),
         Column("multi_p", BOOLEAN, "multi"),
         telling="field fieldname fieldtype",
     ),
@@ -118,9 +100,9 @@ _TABLES = (
         ["group_type"],
         Column("group_type", TEXT, "type"),
         Column("supertype", TEXT),
-        Column("default_join_policy", STATE),
-        Column("member_types", LIST),
-        Column("component_types", LIST),
+        Column("default_join_policy", cells.STATE),
+        Column("member_types", cells.LIST),
+        Column("component_types", cells.LIST),
         telling="grouptype supertype",
     ),
     Table(
@@ -129,7 +111,7 @@ _TABLES = (
         ["group_type", "attribute_name"],
         Column("group_type", TEXT),
         Column("attribute_name", TEXT, "attribute"),
-        Column("data_type", WORD),
+        Column("data_type", cells.WORD),
         Column("required_p", BOOLEAN, "required"),
     ),
     Table("rel_types", "", ["rel_type"], _REL_TYPE, Column("supertype", TEXT)),
@@ -148,14 +130,14 @@ _TABLES = (
         *_NAMES,
         Column("user_key", KEY, "key id userid employeeid employeenumber"),
         Column("screen_name", TEXT, "username login nickname"),
-        Column("external_id", EXTERNAL_ID),
+        Column("external_id", cells.EXTERNAL_ID),
         *_IDS,
         Column("user_state", MARKER),
         _UNTIL,
         Column("email_verified_p", BOOLEAN, "emailverified verified"),
         Column("service_p", BOOLEAN),
         _URL,
-        Column("groups", GROUPS, None),
+        Column("groups", cells.GROUPS, None),
         Column("rights", RIGHTS),
         bare="email",
     ),
@@ -185,11 +167,11 @@ _TABLES = (
         Column("group_key", KEY, f"group key id {_GROUP.spellings}"),
         Column("group_name", TEXT, "name teamname displayname"),
         Column("group_type", TEXT),
-        Column("join_policy", STATE),
+        Column("join_policy", cells.STATE),
         Column("keep_moderator_p", BOOLEAN, "keepmoderator"),
         Column("govern_p", BOOLEAN, "govern governs"),
-        Column("attributes", OBJECT),
-        Column("rule", OBJECT),
+        Column("attributes", cells.OBJECT),
+        Column("rule", cells.OBJECT),
         Column("email", ADDRESS, _EMAIL),
         _URL,
         Column("parent", KEY),
@@ -217,7 +199,7 @@ _TABLES = (
         Column("member_state", MARKER),
         *_PERIOD,
         _REL_TYPE,
-        Column("member_type", PARTY_TYPE),
+        Column("member_type", cells.PARTY_TYPE),
         *_NAMES,
         Column("screen_name", TEXT, None),
         *_IDS,
@@ -252,12 +234,12 @@ _TABLES = (
         _PROJECT,
         _GROUP,
         _HOLDER,
-        Column("access_level", LEVEL, "level access"),
+        Column("access_level", cells.LEVEL, "level access"),
         _KIND,
         *_PERIOD,
         Column("name", TEXT, None),
         Column("screen_name", TEXT, None),
-        Column("project_type", PARTY_TYPE, None),
+        Column("project_type", cells.PARTY_TYPE, None),
     ),
     Table(
         "permissions",

@@ -15,7 +15,6 @@ from typing import Any
 
 from partygraph.transfer import limits
 from partygraph.transfer.reading import encoding, sheets
-from partygraph.transfer.reading.options import Options
 from partygraph.transfer.reading.staging import Staging
 from partygraph.transfer.reading.table_rows import BadCell, Formatted, Row
 from partygraph.transfer.reading.tables import TABLES, Table, named
@@ -29,7 +28,7 @@ _FORMAT_PART = re.compile(r'"[^"]*"|\\.|.')
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, SyntaxError, ValueError)
 
 
-def stage(staging: Staging, path: Path, options: Options, advance: Callable[[int], object]) -> None:
+def stage(staging: Staging, path: Path) -> None:
     try:
         import_module("defusedxml")  # openpyxl refuses XML entities only if this is there.
         import openpyxl
@@ -54,15 +53,15 @@ def stage(staging: Staging, path: Path, options: Options, advance: Callable[[int
             raise Unreadable(
                 f"this is not an xlsx workbook, or it is damaged or has a password ({error})"
             ) from None
-        chosen = _choose(staging, path, book.worksheets, options)
+        chosen = _choose(staging, path, book.worksheets)
         for sheet, table in chosen:
             file = f"{path.name}, sheet {quoted(sheet.title)}"
             rows = _rows(sheet, archive, lambda title: load(data_only=False)[title])
             try:
-                sheets.stage(staging, file, rows, table, options)
+                sheets.stage(staging, file, rows, table)
             except Unreadable as error:
                 staging.unreadable(file, error)
-            advance(size // len(chosen))
+            staging.advance(size // len(chosen))
 
 
 def _check_parts(archive: zipfile.ZipFile) -> None:
@@ -82,15 +81,13 @@ def _check_parts(archive: zipfile.ZipFile) -> None:
             )
 
 
-def _choose(
-    staging: Staging, path: Path, found: list[Any], options: Options
-) -> list[tuple[Any, Table | None]]:
+def _choose(staging: Staging, path: Path, found: list[Any]) -> list[tuple[Any, Table | None]]:
     """The sheets to read, in the order of their tables."""
     known = [(sheet, table) for sheet in found if (table := named(sheet.title))]
-    if options.table:
-        known = [(s, t) for s, t in known if t.name == options.table]
+    if only := staging.options.table:
+        known = [(s, t) for s, t in known if t.name == only]
     if not known:
-        table = TABLES[options.table] if options.table else named(path.stem)
+        table = TABLES[only] if only else named(path.stem)
         return [(sheet, table) for sheet in found]
     for sheet in found:
         if all(sheet is not other for other, _ in known):
