@@ -3,6 +3,7 @@
 import copy
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import sqlalchemy as sa
@@ -66,3 +67,5 @@ def _execute_and_count(cursor: Any, statement: str, batch: Any, context: Any = N
         cursor.execute(statement, values)
         count += cursor.rowcount
     context._rowcount = count
+    with suppress(AttributeError):  # Early releases of 2.0 ask only the cursor.
+        cursor.rowcount = count
