@@ -17,8 +17,8 @@ declare
 begin
     if tg_when = 'BEFORE' then
         -- Only here is it certain that every earlier statement has been heard to its end.
-        if pg_trigger_depth() = 1 then
-            v_text := acs_private.put_setting('row_turn', (('0' || acs_private.setting('row_turn'))::bigint + 1)::text);
+        if pg_trigger_depth() = 1 and not acs_private.calm_p() then
+            v_text := acs_private.next_row_turn();
         end if;
         -- A row that comes straight from another table still has its ctid there, and on some servers
         -- so has a copy made by assignment. This one has none, which is how the policy for reading
@@ -43,7 +43,7 @@ begin
         from pg_constraint k join pg_attribute a on a.attrelid = k.conrelid and a.attnum = any (k.conkey)
         where k.conrelid = tg_relid and (k.confupdtype in ('c', 'n', 'd') or k.confdeltype in ('n', 'd'))
           and acs_private.named_user_id() is not null;
-        if v_text is null and acs_private.setting('rows_changed') = '' then
+        if v_text is null and acs_private.calm_p() then
             return null;
         end if;
     end if;
@@ -68,6 +68,9 @@ begin
                  where record_image_ne(n.v, o.v)', v_text, acs_private.rule_column(v_rule, 'key') ->> 'name')
             into v_keys;
             perform acs_private.judge_rows(v_rule, v_keys, 'write', 'change this %s') where v_keys is not null;
+            if acs_private.calm_p() then
+                return null;
+            end if;
         end if;
         execute format('select array_agg(f::acs_private.row_facts), array_agg(f.row_key) from (%s) f',
                        acs_private.rows_sql(v_rule, case tg_op when 'DELETE' then 'old_rows' else 'new_rows' end))
@@ -77,14 +80,16 @@ begin
         end if;
     end if;
 
+    if acs_private.calm_p() and (tg_op in ('DELETE', 'TRUNCATE') or tg_op = 'UPDATE' and tg_level = 'ROW') then
+        v_text := acs_private.next_row_turn();
+    end if;
     v_before := acs_private.begin_row_writing();
     if tg_op = 'INSERT' then
         v_ids := acs_private.add_row_projects(tg_relid, v_rule, v_facts);
     elsif tg_op <> 'UPDATE' then
         v_ids := acs_private.remove_row_projects(tg_relid, v_rule, v_keys);
     elsif tg_level = 'ROW' then
-        perform acs_private.change_row_project(tg_relid, v_rule, v_facts[1], v_facts[2]),
-                acs_private.put_setting('rows_changed', 'on');
+        perform acs_private.change_row_project(tg_relid, v_rule, v_facts[1], v_facts[2]);
     else
         v_ids := acs_private.row_project_ids(v_kind, v_keys) || acs_private.waiting_for(v_kind, v_keys);
     end if;
@@ -94,7 +99,9 @@ begin
     perform acs_private.end_row_writing(v_before);
 
     -- Only a foreign key gives reason to expect that the rest will follow.
-    if tg_op <> 'TRUNCATE' and v_keys is not null and not exists (
+    if tg_op = 'TRUNCATE' or v_keys is null or acs_private.calm_p() then
+        return null;
+    elsif not exists (
            select from pg_constraint k where tg_op <> 'DELETE' and k.conrelid = tg_relid and k.contype = 'f'
            union all
            select from pg_constraint k where tg_op = 'DELETE' and k.confrelid = tg_relid)

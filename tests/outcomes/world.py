@@ -135,8 +135,9 @@ class World(ExitStack):
         yield "create table labels (id int primary key)"
         yield f"insert into labels select unnest(array{list(LABELS)})"
         action = foreign_key or FOREIGN_KEYS[0]
-        default = f"default {DEFAULT_KEY}" if "default" in action else ""
         for name, table in TABLES.items():
+            # acs.protect refuses a column that a foreign key sets to a default.
+            default = f"default {DEFAULT_KEY}" if "default" in action and table.kind else ""
             reference = f"references {table.parent} {action}"
             # No verb writes `serial`: it is how the judge knows a row again, whatever its key.
             yield (

@@ -11,9 +11,9 @@
 -- allowed        end_allowed                    stamped: nothing; rows are not checked meanwhile
 -- administering  the client's next message      the message's time, and administering_until
 -- owned          the transaction ends           "on" once note_owners has noted anything
--- rows_changed   the transaction ends           "on" once a row that is a project has changed its parent
 -- rows_added     its statement's last trigger   each INSERT under way whose rows have their projects
--- row_turn       the transaction ends           a number that grows with each statement on such rows
+-- row_turn       the transaction ends           once a project may be waiting or a key noted, a number that
+--                                               grows with each statement on rows that are projects
 -- row_writing    end_row_writing                stamped: nothing; projects are following their rows
 -- erasing        acs_user.erase returns         the user who is being erased
 -- sweeps         the transaction ends           a dot for each sweep that took a subtransaction

@@ -6,6 +6,19 @@ returns jsonb
 language sql stable
 return to_jsonb(acs_private.setting('row_turn'));
 
+create or replace function acs_private.calm_p()
+returns boolean
+language sql stable
+return acs_private.setting('row_turn') = '';
+
+comment on function acs_private.calm_p is
+'Whether no project can be waiting and no key noted, as in most transactions. next_row_turn ends that.';
+
+create or replace function acs_private.next_row_turn()
+returns text
+language sql volatile
+return acs_private.put_setting('row_turn', (('0' || acs_private.setting('row_turn'))::bigint + 1)::text);
+
 create or replace function acs_private.stale_references(target regclass, event text)
 returns text
 language plpgsql stable
@@ -67,7 +80,10 @@ as $$
 declare
     v_ids constant bigint[] := acs_private.row_project_ids(kind, keys);
 begin
-    if v_ids <> '{}' then
+    if v_ids = '{}' and acs_private.calm_p() then
+        return;
+    elsif v_ids <> '{}' then
+        perform acs_private.next_row_turn() where acs_private.calm_p();
         perform acs_private.fail('23505',
             format('the key %L is still that of a %s with others inside it',
                    (select p.project_key from acs.projects p where p.project_id = c.parent_id), kind),

@@ -85,16 +85,14 @@ begin
     left join lateral (select p.project_id from acs.projects p
                        where p.kind = r.kind and p.project_key = r.key for key share) o on true
     where r.n is not null;
-    if v_user_id is not null then
+    if v_user_id is not null and not acs_private.calm_p() then
         v_waiting_ids := array(select i.id from unnest(v_old_parent_ids) i (id) where acs_private.unplaced_p(i.id));
-        if v_waiting_ids <> '{}' then
-            v_old_parent_ids := array(select unnest(v_old_parent_ids) except select unnest(v_waiting_ids));
-            v_parent_ids := array(select case when i.id <> all (v_waiting_ids) then i.id end
-                                  from unnest(v_parent_ids) i (id));
-        end if;
-        perform acs_private.require_privilege_on(v_user_id, v_old_parent_ids, v_create,
-            format('add a %s inside that %s', v_kind, facts[1].parent_kind));
+        v_old_parent_ids := array(select unnest(v_old_parent_ids) except select unnest(v_waiting_ids));
+        v_parent_ids := array(select case when i.id <> all (v_waiting_ids) then i.id end
+                              from unnest(v_parent_ids) i (id));
     end if;
+    perform acs_private.require_privilege_on(v_user_id, v_old_parent_ids, v_create,
+        format('add a %s inside that %s', v_kind, facts[1].parent_kind));
 
     insert into acs.projects (project_id, kind, project_key, project_name, parent_id, creation_user)
     select r.id, v_kind, r.row_key, r.row_name, r.parent_id, v_user_id
@@ -108,8 +106,11 @@ begin
         select r.id, r.parent_kind, r.parent_key, v_user_id, v_create
         from unnest(v_ids, v_parent_ids, facts) r (id, parent_id)
         where r.parent_key is not null and r.parent_id is null;
+        if found and acs_private.calm_p() then
+            perform acs_private.next_row_turn();
+        end if;
     end if;
-    return acs_private.waiting_for(v_kind, v_keys);
+    return case when not acs_private.calm_p() then acs_private.waiting_for(v_kind, v_keys) end;
 end;
 $$;
 
