@@ -1,10 +1,11 @@
-"""Time the upgrade from an earlier release at the benchmark's size, and show whom it holds up."""
+"""Time an upgrade and the repair after it, at the benchmark's size, and show whom they hold up."""
 
 import argparse
 import tempfile
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import psycopg
 
 import partygraph
 from old_release import COMMITS, OldRelease
+from partygraph import cli
 from partygraph.server import Server
 
 SETTINGS = {"shared_buffers": "2GB", "work_mem": "16MB", "maintenance_work_mem": "512MB"}
@@ -28,6 +30,17 @@ with psycopg.connect(sys.argv[1], autocommit=True) as owner:
     owner.execute("select acs_project.share(project_id, 1000, 10) from unrelated")
     owner.execute("insert into documents table unrelated")
     partygraph.Acs(owner).protect("documents", project_column="project_id")
+    if hasattr(partygraph.Acs, "protect_as_projects"):
+        owner.execute("create table folders (id int primary key, parent_id int references folders)")
+        owner.execute("create index on folders (parent_id)")
+        owner.execute(
+            "insert into folders select n, nullif(n / 10, 0) from generate_series(1, %s::int) n",
+            [sys.argv[2]],
+        )
+        with partygraph.Acs(owner).as_user(1000):
+            partygraph.Acs(owner).protect_as_projects(
+                "folders", "id", "folder", parent_column="parent_id"
+            )
 """
 
 PROBES = {
@@ -35,6 +48,7 @@ PROBES = {
     "a check on a project": "select acs_project.access_level(project_id, 1000) from unrelated",
     "a change": "select acs_group.delete(acs_group.new('Probe'))",
     "a protected table": "select acs.set_current_user(1000); select count(*) from documents",
+    "a table of projects": "select acs.set_current_user(1000); table folders limit 1",
     "another table of the host's": "table unrelated",
 }
 
@@ -69,20 +83,29 @@ def watch_locks(dsn: str, done: threading.Event) -> Counter[str]:
     return most
 
 
-def measure(dsn: str) -> None:
+def upgrade(dsn: str) -> str:
+    return f"{', '.join(partygraph.install(dsn)) or 'Nothing'} applied"
+
+
+def repair(dsn: str) -> str:
+    """It rewrites the policies and triggers of the earlier release."""
+    return f"check --repair ended with status {cli.main(['check', '--repair', '--dsn', dsn])}"
+
+
+def measure(dsn: str, step: Callable[[str], str], queries: dict[str, str]) -> None:
     done = threading.Event()
-    with ThreadPoolExecutor(len(PROBES) + 1) as pool:
-        probes = {name: pool.submit(probe, dsn, query, done) for name, query in PROBES.items()}
+    with ThreadPoolExecutor(len(queries) + 1) as pool:
+        probes = {name: pool.submit(probe, dsn, query, done) for name, query in queries.items()}
         locks = pool.submit(watch_locks, dsn, done)
         start = time.monotonic()
         try:
-            applied = partygraph.install(dsn)
-            print(f"{', '.join(applied) or 'Nothing'} applied in {time.monotonic() - start:.1f} s")
+            outcome = step(dsn)
+            print(f"{outcome} in {time.monotonic() - start:.1f} s")
         finally:
             done.set()
     print("Tables and views locked against reading, by schema:", dict(locks.result()))
-    for name, outcome in probes.items():
-        print(f"{name}: {outcome.result()}")
+    for name, probed in probes.items():
+        print(f"{name}: {probed.result()}")
 
 
 def main() -> None:
@@ -97,7 +120,11 @@ def main() -> None:
         with psycopg.connect(server.dsn("upgraded"), autocommit=True) as admin:
             admin.execute("vacuum (analyze)")
             admin.execute("checkpoint")
-        measure(dsn)
+            queries = PROBES.copy()
+            if not admin.execute("select from pg_tables where tablename = 'folders'").rowcount:
+                del queries["a table of projects"]
+        for step in upgrade, repair:
+            measure(dsn, step, queries)
 
 
 if __name__ == "__main__":

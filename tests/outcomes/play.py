@@ -14,7 +14,7 @@ from outcomes.verbs import VERBS
 from outcomes.walk import Access
 from outcomes.world import FOREIGN_KEYS, TENANTS, USERS, World
 
-TRANSACTIONS = 40
+TRANSACTIONS = 50
 # Denied; a constraint; a bad value; a wrong state; one row met twice; not found. All else is a bug.
 REFUSALS = ("42501", "23", "22", "55000", "55G", "21000", "27000", "P0002")
 
@@ -45,6 +45,11 @@ class Tally:
     tried: Counter = field(default_factory=Counter)
     done: Counter = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
+
+    def rare(self) -> dict[str, str]:
+        """The verbs of which no more than one in twenty went through."""
+        counts = {verb: (self.done[verb], self.tried[verb]) for verb in VERBS}
+        return {verb: f"{n} of {tried}" for verb, (n, tried) in counts.items() if n <= tried / 20}
 
 
 def foreign_key(seed: int) -> str | None:

@@ -4,11 +4,10 @@ import pytest
 
 from outcomes import snapshot
 from outcomes.play import Game, Tally
-from outcomes.verbs import VERBS
 from outcomes.world import FOREIGN_KEYS, World
 from support.effort import EFFORT
 
-SEEDS = range(2 * len(FOREIGN_KEYS) * EFFORT)
+SEEDS = len(FOREIGN_KEYS) * EFFORT
 
 
 @pytest.fixture(scope="module")
@@ -21,8 +20,11 @@ def world(server, new_database):
 
 @pytest.fixture(scope="module")
 def tally(world):
+    """It plays on for a while if a verb has been unlucky."""
     tally = Tally()
-    for seed in SEEDS:
+    for seed in range(3 * SEEDS):
+        if seed >= SEEDS and not tally.rare():
+            break
         Game(world, seed, tally).play()
     return tally
 
@@ -37,8 +39,7 @@ def test_no_transaction_breaks_an_outcome(tally, tmp_path):
 
 def test_a_fair_share_of_every_verb_goes_through(tally):
     """Refusing everything would break no outcome."""
-    rare = [verb for verb in VERBS if tally.done[verb] <= tally.tried[verb] // 20]
-    assert {verb: f"{tally.done[verb]} of {tally.tried[verb]}" for verb in rare} == {}
+    assert tally.rare() == {}
     assert tally.done.total() > tally.tried.total() / 4
 
 

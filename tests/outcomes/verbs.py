@@ -116,7 +116,7 @@ def rekey(dice, table=None):
 def shift_keys(dice):
     """One row takes the key that another gives up, and maybe one takes the other's parent."""
     table = dice.project_table()
-    first = dice.row(table, DEVELOPER)
+    first = dice.row(table, dice.one_of(OWNER, DEVELOPER))
     # Keys are checked row by row, so the one that is stored first has to give way.
     pair = first, dice.row(table, OWNER, unlike=first)
     one, other = sorted(pair, key=lambda row: row.key, reverse=dice.chance(0.1))

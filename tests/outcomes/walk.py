@@ -48,11 +48,12 @@ class Access:
     def level(self, user: str, project: int | None, day: int = 0) -> int:
         question = user, project, day
         if question not in self._levels:
-            given = self._given(*question)
+            given = self.given(*question)
             self._levels[question] = 0 if given and self.shut_out(*question) else given
         return self._levels[question]
 
-    def _given(self, user, project, day):
+    def given(self, user: str, project: int | None, day: int) -> int:
+        """Her level if there were no walls."""
         best = 0
         for source in self.path(project):
             for grant in self._grants[source, day]:

@@ -217,6 +217,7 @@ class Population:
         key = self._add("folders", None)
         self._share("folders", key, user, OWNER)
         document = self._fill(key, [user])
+        self._add("documents", self._add("folders", key))
         for table, shared in ("folders", key), ("documents", document):
             friend = self.random.choice([each for each in (*USERS, OPEN_GROUP) if each != user])
             level = self.random.choice([DEVELOPER, OWNER] if friend in USERS else [DEVELOPER])

@@ -8,13 +8,14 @@ import psycopg
 import pytest
 
 from catalogue import definitions
-from old_release import COMMITS, OldRelease
+from old_release import OldRelease
 from partygraph import install
 from partygraph.cli import main
 from partygraph.schema import ledger
 from support.processes import ask
 from support.versions import unlike_the_source
 
+RELEASES = ["0.1.0", "0.2.0"]  # Each has one migration, and a program here.
 # No row of these outlives its transaction.
 TRANSIENT = {"acs_private.trial_notes", "acs_private.waiting_projects"}
 
@@ -81,7 +82,7 @@ def roles(server):
         ask(server.dsn(), f"create role {role}")
 
 
-@pytest.fixture(scope="module", params=COMMITS)
+@pytest.fixture(scope="module", params=RELEASES)
 def old(request, roles, tmp_path_factory):
     return Program(request.param, tmp_path_factory.mktemp("release"))
 
@@ -91,7 +92,7 @@ def site(old, new_database):
     """What the old code saw before the upgrade, after it, and after a repair of a copy."""
     dsn = new_database(installed=False)
     before = old.observe(dsn, *(["fill", "odd"] if old.version == "0.1.0" else ["fill"]), "ask")
-    later = ledger.read_migrations()[[*COMMITS].index(old.version) + 1 :]
+    later = ledger.read_migrations()[RELEASES.index(old.version) + 1 :]
     assert install(dsn) == [each.id for each in later] != []
     copy = new_database.copy(dsn)
     assert main(["check", "--repair", "--dsn", copy]) == 0

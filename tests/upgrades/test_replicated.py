@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import psycopg
 import pytest
 
-from old_release import COMMITS, OldRelease
+from old_release import OldRelease
 from partygraph import install
 from partygraph.server import Server
 from support.databases import FAST
@@ -55,7 +55,7 @@ def publisher():
         yield publisher
 
 
-@pytest.fixture(scope="module", params=COMMITS)
+@pytest.fixture(scope="module", params=["0.1.0", "0.2.0"])
 def released(request, publisher, new_database, tmp_path_factory):
     """A filled database there and an empty one here, to be copied."""
     main, shard = publisher.create_database("released"), new_database(installed=False)
