@@ -109,7 +109,7 @@ end $$"""
 RENEW_POLICIES = """do $$ begin
     perform acs.protect_again(t.table_name)
     from acs.protected_tables t join pg_class c on c.oid = t.table_name
-    where t.outdated_p and pg_has_role(c.relowner, 'usage')
+    where t.outdated_p and t.rule is not null and pg_has_role(c.relowner, 'usage')
       and not exists (select from pg_inherits i join acs.protected_tables p
                       on p.table_name = i.inhparent where i.inhrelid = c.oid);
 end $$"""

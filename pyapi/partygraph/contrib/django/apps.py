@@ -3,7 +3,16 @@ from django.core.checks import Tags, register
 from django.db import connections
 from django.db.backends.signals import connection_created
 
-from partygraph.contrib.django import checks, commands, requests, sessions, writes
+from partygraph.contrib.django import (
+    checks,
+    commands,
+    hidden,
+    refusals,
+    requests,
+    schema,
+    sessions,
+    writes,
+)
 
 
 class PartygraphConfig(AppConfig):
@@ -18,5 +27,8 @@ class PartygraphConfig(AppConfig):
             if connection.connection is not None:
                 sessions.attach(connection)
         commands.attach()
+        hidden.attach()
+        refusals.attach()
         requests.attach()
+        schema.attach()
         writes.attach()

@@ -1,5 +1,6 @@
 """Settings and models with which the app would silently do nothing."""
 
+from itertools import product
 from typing import Any
 
 from django.apps import apps
@@ -9,8 +10,11 @@ from django.db import connections
 from django.utils.module_loading import import_string
 
 from partygraph.contrib.django.identity import home
-from partygraph.contrib.django.permissions import Backend, is_protected
+from partygraph.contrib.django.permissions import Backend
 from partygraph.contrib.django.requests import Middleware
+from partygraph.contrib.django.tables import is_protected
+
+_NUMBERED_TREES = {"mptt.models", "treebeard.mp_tree", "treebeard.ns_tree", "treebeard.ltree"}
 
 
 def _position(wanted: type, paths: list[str]) -> int | None:
@@ -46,7 +50,7 @@ def _links_to_wholes(model: Any) -> list[Any]:
     return [field for field in model._meta.fields if field.related_model is whole][:1]
 
 
-def check_tables(databases: list[str] | None = None, **_: Any) -> list[checks.CheckMessage]:
+def _open_parts(model: Any, using: str) -> list[checks.CheckMessage]:
     """Django keeps a subclass's fields, and a many-to-many field, in a table of their own."""
     return [
         checks.Warning(
@@ -57,8 +61,19 @@ def check_tables(databases: list[str] | None = None, **_: Any) -> list[checks.Ch
             obj=model,
             id="partygraph.W002",
         )
-        for using in databases or []
-        for model in apps.get_models(include_auto_created=True)
         for link in _links_to_wholes(model)
         if is_protected(link.related_model, using) and not is_protected(model, using)
     ]
+
+
+def check_tables(databases: list[str] | None = None, **_: Any) -> list[checks.CheckMessage]:
+    found = []
+    for using, model in product(databases or [], apps.get_models(include_auto_created=True)):
+        found += _open_parts(model, using)
+        if _NUMBERED_TREES & {base.__module__ for base in model.__mro__} and is_protected(
+            model, using
+        ):
+            text = "Its library numbers the tree from the rows that a user sees, and corrupts it."
+            hint = "Use a plain foreign key to the parent, or write it only inside as_system()."
+            found.append(checks.Warning(text, hint=hint, obj=model, id="partygraph.W003"))
+    return found

@@ -12,12 +12,13 @@ from django.core.management import CommandError
 from django.core.management.commands import dumpdata, flush, loaddata, migrate
 from django.db import connections, transaction
 from django.db.backends.base.creation import BaseDatabaseCreation
+from django.db.migrations.executor import MigrationExecutor
 
 import partygraph
 from partygraph.contrib import statements
-from partygraph.contrib.django import checks, identity, sessions, users
+from partygraph.contrib.django import checks, history, identity, sessions, users
 from partygraph.contrib.django.identity import as_system
-from partygraph.contrib.django.permissions import value_of
+from partygraph.contrib.django.tables import value_of
 from partygraph.contrib.django.wrapping import wrap
 
 _OTHER_OWNER = """select pg_get_userbyid(nspowner) from pg_namespace
@@ -35,6 +36,7 @@ def _install(command: Any, using: str) -> None:
         with transaction.atomic(using), psycopg.Cursor(connections[using].connection) as cursor:
             cursor.execute(partygraph.install_sql().encode())
             cursor.execute(statements.RENEW_POLICIES)
+        history.mend(using, command.stderr.write)
     except psycopg.Error as error:
         raise CommandError(f"partygraph could not be installed: {error}") from error
     finally:
@@ -50,7 +52,8 @@ def _migrate(handle: Callable[..., Any], command: Any, *args: Any, **options: An
         raise CommandError(f"partygraph needs PostgreSQL, which the database {using!r} is not")
     _install(command, using)
     users.follow(using)
-    result = _as_system(handle, command, *args, **options)
+    with history.dropping_projects(using):
+        result = _as_system(handle, command, *args, **options)
     users.follow(using)
     for message in checks.check_tables([using]):  # Django's own checks ran before the migrations.
         if options["verbosity"] and not message.is_silenced():
@@ -86,6 +89,7 @@ def _as_system(method: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
 
 def attach() -> None:
     wrap(migrate.Command, "handle", _migrate)
+    wrap(MigrationExecutor, "unapply_migration", history.unapply)
     wrap(flush.Command, "handle", _flush)
     wrap(dumpdata.Command, "handle", _as_system)
     wrap(loaddata.Command, "handle", _as_system)

@@ -23,6 +23,12 @@ Source: TypeAlias = Callable[[], Who]
 
 source: ContextVar[Source | None] = ContextVar("partygraph_source", default=None)
 
+served: ContextVar[set[Who] | None] = ContextVar("partygraph_served", default=None)
+"""Those for whom the present request has run a statement."""
+
+STRANGER = ""
+"""Someone who is logged in and is no Django user. No identity has this subject."""
+
 
 class NoIdentity(RuntimeError):
     """A protected table was used with nobody named, and would have seemed empty."""
@@ -38,7 +44,13 @@ def home() -> str:
 
 
 def who_is(user: Any) -> Who:
-    return str(user.pk) if user.is_authenticated and user.pk is not None else NOBODY_ID
+    """`request.user` may be any object, and its key then says nothing about a user."""
+    if not getattr(user, "is_authenticated", True):
+        return NOBODY_ID
+    if not isinstance(user, get_user_model()):
+        return STRANGER
+    key = getattr(user, get_user_model()._meta.pk.attname)  # A subclass may have another pk.
+    return NOBODY_ID if key is None else str(key)
 
 
 def current() -> Who | None:
@@ -46,9 +58,17 @@ def current() -> Who | None:
         return None
     token = source.set(None)  # Loading a lazy user runs statements of its own.
     try:
-        return ask()
+        who = ask()
     finally:
         source.reset(token)
+    if (everyone := served.get()) is not None:
+        everyone.add(who)
+    return who
+
+
+def is_bound() -> bool:
+    """Whether someone is named from whom rows may be hidden."""
+    return current() not in (None, SYSTEM_ID)
 
 
 class Block:
@@ -91,7 +111,7 @@ def acting_as(user: Any = None, *, party_id: int | None = None) -> Block:
     """
     if party_id is not None and user is None:
         who: Who = statements.user_id(party_id)
-    elif party_id is None and hasattr(user, "is_authenticated"):
+    elif party_id is None and who_is(user) != STRANGER:
         who = who_is(user)
     else:
         raise TypeError("acting_as takes either a Django user or party_id=")

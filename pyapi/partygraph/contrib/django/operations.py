@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.migrations.operations.base import Operation
 
 from partygraph.contrib.django import identity, sessions
-from partygraph.contrib.django.permissions import is_protected, rule_columns, table_of
+from partygraph.contrib.django.tables import is_protected, rule_columns, table_of
 
 
 def _fields(model: Any, given: str | list[str] | None) -> list[Any]:
@@ -15,7 +15,7 @@ def _fields(model: Any, given: str | list[str] | None) -> list[Any]:
     return [model._meta.get_field(name) for name in names]
 
 
-def _target(field: Any) -> Any:
+def target_of(field: Any) -> Any:
     """The field that a foreign key leads to in the end."""
     while field.is_relation:
         field = field.target_field
@@ -47,8 +47,14 @@ class Protect(Operation):
     reduces_to_sql = False
     function = "protect"
 
-    def __init__(self, model_name: str, **options: Any) -> None:
-        self.model_name, self.options = model_name, options
+    def __init__(
+        self, model_name: str, arguments: dict[str, Any] | None = None, **options: Any
+    ) -> None:
+        self.model_name, self.options = model_name, (arguments or {}) | options
+
+    def deconstruct(self) -> tuple[str, list[Any], dict[str, Any]]:
+        """Django writes out only the parameters that __init__ names, and drops the rest."""
+        return type(self).__name__, [], {"model_name": self.model_name, "arguments": self.options}
 
     def describe(self) -> str:
         return f"Protect {self.model_name}"
@@ -60,13 +66,13 @@ class Protect(Operation):
         """A foreign key holds Django's numbers, which must not be taken for partygraph's."""
         for name in ("project_column", "group_column", "item_column"):
             for field in _fields(model, options.get(name)):
-                if field.is_relation and '"."' not in _target(field).model._meta.db_table:
+                if field.is_relation and '"."' not in target_of(field).model._meta.db_table:
                     raise ValueError(f"{field} holds the keys of a model, and {name} needs ids")
         owners = _fields(model, options.get("owner_column"))
         if any(field.is_relation for field in owners):
             user = model._meta.apps.get_model(settings.AUTH_USER_MODEL)
             issuers = {
-                identity.issuer() if _target(field) == _target(user._meta.pk) else None
+                identity.issuer() if target_of(field) == target_of(user._meta.pk) else None
                 for field in owners
             }
             _infer(options, "owner_issuer", issuers, owners[0])
@@ -80,12 +86,19 @@ class Protect(Operation):
         using, model = editor.connection.alias, to_state.apps.get_model(app_label, self.model_name)
         if not self.allow_migrate_model(using, model):
             return
+        if not sessions.known(using).survey.ready:
+            raise ValueError(
+                f"{model._meta.label} cannot be protected in the database {using!r}, which lacks "
+                "partygraph: have a router's allow_migrate keep the model with the users"
+            )
         if is_protected(model, using):
             # Going backwards, the earlier protection would be lost, and the table left open.
             raise ValueError(f"{model._meta.label} is protected already: Unprotect it first")
         while editor.deferred_sql:  # The policies are written for the indexes that there are.
             editor.execute(editor.deferred_sql.pop(0), None)
+        self._protect(model, using)
 
+    def _protect(self, model: Any, using: str) -> None:
         options = dict(self.options)
         self._complete(model, options, using)
         for name in options:
@@ -109,8 +122,15 @@ class ProtectAsProjects(Protect):
 
     function = "protect_as_projects"
 
-    def __init__(self, model_name: str, *, kind: str, **options: Any) -> None:
-        super().__init__(model_name, kind=kind, **options)
+    def __init__(
+        self, model_name: str, arguments: dict[str, Any] | None = None, *, kind: str, **options: Any
+    ) -> None:
+        super().__init__(model_name, arguments, kind=kind, **options)
+
+    def deconstruct(self) -> tuple[str, list[Any], dict[str, Any]]:
+        name, _, written = super().deconstruct()
+        arguments = written["arguments"] = dict(self.options)
+        return name, [], written | {"kind": arguments.pop("kind")}
 
     def _complete(self, model: Any, options: dict[str, Any], using: str) -> None:
         key = model._meta.get_field(options.setdefault("key_column", model._meta.pk.name))

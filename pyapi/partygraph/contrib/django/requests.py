@@ -1,32 +1,54 @@
 """Runs each request, and its streamed response, for the request's user."""
 
 from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import contextmanager
 from contextvars import copy_context
-from typing import Any
+from typing import Any, cast
 
-import psycopg
 from asgiref.sync import iscoroutinefunction, markcoroutinefunction, sync_to_async
+from django.apps import apps
 from django.conf import settings
+from django.contrib.auth import SESSION_KEY
 from django.core.exceptions import PermissionDenied
 from django.core.handlers.exception import response_for_exception
 from django.middleware.cache import UpdateCacheMiddleware
-from django.utils.cache import patch_vary_headers
+from django.utils.cache import patch_cache_control, patch_vary_headers
 
-from partygraph.contrib.django import identity
+from partygraph.contrib.django import identity, refusals
+from partygraph.contrib.django.identity import STRANGER
 from partygraph.contrib.django.wrapping import wrap
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID
 
 
+def _may_view(user: Any, content_type_id: object) -> bool:
+    if not str(content_type_id).isdecimal():
+        return False
+    types = apps.get_model("contenttypes", "ContentType").objects.filter(pk=content_type_id)
+    return any(
+        user.has_perm(f"{found.app_label}.{verb}_{found.model}")
+        for found in types
+        for verb in ("view", "change")
+    )
+
+
+def _administers(request: Any) -> bool:
+    user, match = request.user, request.resolver_match
+    return bool(
+        match
+        and match.namespace in getattr(settings, "PARTYGRAPH_ADMIN_SITES", ["admin"])
+        and not hasattr(request, "_partygraph_failed")
+        and user.is_active
+        and getattr(user, "is_staff", False)
+        # The one view of the admin that reads a row without asking for a model permission.
+        and (match.url_name != "view_on_site" or _may_view(user, match.kwargs["content_type_id"]))
+    )
+
+
 def _source(request: Any) -> identity.Source:
     def ask() -> identity.Who:
-        user, match = request.user, request.resolver_match
-        if user is None:  # Django REST framework can be set to leave that.
-            return NOBODY_ID
-        sites = getattr(settings, "PARTYGRAPH_ADMIN_SITES", ["admin"])
-        in_admin = match and match.namespace in sites and not hasattr(request, "_partygraph_failed")
-        if in_admin and user.is_active and getattr(user, "is_staff", False):
-            return SYSTEM_ID
-        return identity.who_is(user)
+        # Django REST framework can be set to leave None.
+        who = NOBODY_ID if request.user is None else identity.who_is(request.user)
+        return SYSTEM_ID if who not in (NOBODY_ID, STRANGER) and _administers(request) else who
 
     ask()  # Loads the user now, and not in the middle of the first statement.
     return ask
@@ -52,14 +74,42 @@ async def _async_chunks(
         yield chunk
 
 
-def _keep_identity(response: Any) -> Any:
+def _cookies_user(request: Any) -> identity.Who:
+    """Who any request with the same session cookie would be."""
+    session, cookie = getattr(request, "session", None), settings.SESSION_COOKIE_NAME
+    if session is None or session.session_key != request.COOKIES.get(cookie, ""):
+        return NOBODY_ID
+    return cast(identity.Who, session.get(SESSION_KEY, NOBODY_ID))
+
+
+def _keep_from_others(request: Any, response: Any) -> None:
+    """A cache answers before anyone is authenticated, and can tell users apart only by cookie."""
+    patch_vary_headers(response, ["Cookie", "Authorization"])
+    users = (identity.served.get() or set()) - {NOBODY_ID, SYSTEM_ID}
+    if users and users != {_cookies_user(request)}:
+        patch_cache_control(response, private=True)
+
+
+def _finish(request: Any, response: Any) -> Any:
     """A streamed body is read after every middleware has returned."""
     if response.streaming and getattr(response, "file_to_stream", None) is None:
         content = response.streaming_content
         response.streaming_content = (
             _async_chunks(content, identity.source.get()) if response.is_async else _chunks(content)
         )
+        identity.current()  # Notes whom it will be for.
+    _keep_from_others(request, response)
     return response
+
+
+@contextmanager
+def _serving(ask: identity.Source) -> Iterator[None]:
+    token = identity.served.set(set())
+    try:
+        with identity.Block(ask):
+            yield
+    finally:
+        identity.served.reset(token)
 
 
 class Middleware:
@@ -75,29 +125,25 @@ class Middleware:
     def __call__(self, request: Any) -> Any:
         if iscoroutinefunction(self):
             return self._call_async(request)
-        with identity.Block(_source(request)):
-            return _keep_identity(self.get_response(request))
+        with _serving(_source(request)):
+            return _finish(request, self.get_response(request))
 
     async def _call_async(self, request: Any) -> Any:
-        with identity.Block(await sync_to_async(_source)(request)):
-            return _keep_identity(await self.get_response(request))
+        with _serving(await sync_to_async(_source)(request)):
+            return await sync_to_async(_finish)(request, await self.get_response(request))
 
     def process_exception(self, request: Any, exception: BaseException) -> Any:
-        """Answer 403 where the database refused the user. A role's missing grant stays a 500."""
+        """Answer 403 also for a refusal on a connection that is not Django's."""
         request._partygraph_failed = True  # What follows is the site's page, not the admin's.
-        for error in (exception, exception.__cause__):
-            if isinstance(error, psycopg.errors.InsufficientPrivilege) and not (
-                error.diag.source_function or ""
-            ).startswith("aclcheck"):
-                denied = PermissionDenied(error.diag.message_primary)
-                return response_for_exception(request, denied)
+        if message := refusals.refusal(exception) or refusals.refusal(exception.__cause__):
+            return response_for_exception(request, PermissionDenied(message))
         return None
 
 
 def _cache_by_user(store: Callable[..., Any], cache: Any, request: Any, response: Any) -> Any:
     """`cache_page` stores a response before any middleware has said whom it is for."""
     if identity.source.get() is not None:
-        patch_vary_headers(response, ["Cookie", "Authorization"])
+        _keep_from_others(request, response)
     return store(cache, request, response)
 
 

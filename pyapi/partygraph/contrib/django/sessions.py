@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
 
 import psycopg
@@ -20,10 +20,13 @@ from psycopg.pq import TransactionStatus
 from psycopg.rows import tuple_row
 
 from partygraph import Acs
+from partygraph.calls.retry import ATTEMPTS
 from partygraph.contrib import statements
-from partygraph.contrib.django import identity
-from partygraph.contrib.django.identity import NoIdentity, Who
+from partygraph.contrib.django import identity, refusals
+from partygraph.contrib.django.identity import STRANGER, NoIdentity, Who
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID, Survey
+
+R = TypeVar("R")
 
 USER_ID = "coalesce(acs_user.id_by_identity(%s, %s), acs_user.erased_id(%s, %s), 0)"
 _NAME_BY_ID = statements.name("%s")
@@ -76,7 +79,7 @@ def forget(using: str) -> None:
 
 def arguments(who: Who) -> list[str]:
     """The values for USER_ID."""
-    return [identity.issuer(), str(who)] * 2
+    return [identity.issuer(), who if isinstance(who, str) else STRANGER] * 2
 
 
 def _name(raw: psycopg.Connection[Any], who: Who | None) -> int | None:
@@ -103,8 +106,12 @@ def _named(raw: psycopg.Connection[Any], query: Any, who: Who | None) -> Iterato
     if isinstance(query, psycopg.sql.Composable):
         query = query.as_string(raw)
     statement = query.decode(errors="replace") if isinstance(query, bytes) else str(query)
-    with _naming_for(raw, statement, who):
-        yield
+    try:
+        with _naming_for(raw, statement, who):
+            yield
+    except psycopg.errors.InsufficientPrivilege as error:
+        refusals.mark(error, error, refusals.DeniedCall)
+        raise
     if _MAY_CHANGE_SCHEMA.search(statement):
         _known.pop(raw, None)
 
@@ -133,6 +140,8 @@ def _naming_for(raw: psycopg.Connection[Any], statement: str, who: Who | None) -
     with raw.transaction() if alone else nullcontext():
         if _name(raw, who) == NOBODY_ID != who:
             reason = f"the Django user {who} has no partygraph user: `migrate` makes the missing"
+            if who == STRANGER:
+                reason = "request.user is no Django user: use acting_as(…) in the view"
             _refuse_protected(statement, survey, reason)
         yield
 
@@ -199,9 +208,17 @@ def attach(connection: Any, **_: Any) -> None:
         connection.execute_wrappers.insert(0, _server_side)  # Django pops temporary ones last.
 
 
+class _Acs(Acs):
+    def retry(self, work: Callable[[Self], R], *, attempts: int = ATTEMPTS) -> R:
+        """Django begins a transaction only at its first query, and retry must not commit that."""
+        if not self.connection.autocommit:
+            self.connection.execute("show transaction_isolation")  # Now it is open, and refused.
+        return super().retry(work, attempts=attempts)
+
+
 def get_acs(using: str | None = None) -> Acs:
     """The wrapper on Django's connection: in any atomic block, and for the present identity."""
     connection = connections[using or identity.home()]
     connection.close_if_health_check_failed()
     connection.ensure_connection()
-    return Acs(connection.connection)
+    return _Acs(connection.connection)

@@ -8,7 +8,7 @@ from django.db import connections, transaction
 from psycopg import sql
 
 from partygraph.contrib.django import identity, sessions
-from partygraph.contrib.django.permissions import table_of, value_of
+from partygraph.contrib.django.tables import table_of, value_of
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID
 
 
@@ -18,11 +18,14 @@ def follow(using: str) -> None:
     fields = {field.name: field for field in model._meta.concrete_fields}
     active = fields.get("is_active")
     model = active.model if active else model  # It may be in the table of a parent model.
-    found = """select array[relnamespace::regnamespace::text, oid::text]
-               from pg_class where oid = to_regclass(%s)"""
+    # The key is the table's, which between migrations need not be the model's.
+    found = """select array[c.relnamespace::regnamespace::text, c.oid::text, a.attname::text]
+               from pg_class c join pg_index i on i.indrelid = c.oid and i.indisprimary
+               join pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[0]
+               where c.oid = to_regclass(%s)"""
     if not (place := value_of(using, found, [table_of(model, using)])):
         return
-    schema, oid = place
+    schema, oid, key = place
     function = f"{schema}.partygraph_follow_user"
     username = fields.get(getattr(get_user_model(), "USERNAME_FIELD", ""), model._meta.pk)
     script = sql.SQL(files(__package__).joinpath("follow_users.sql").read_text("utf-8")).format(
@@ -32,7 +35,7 @@ def follow(using: str) -> None:
         table=sql.SQL(table_of(model, using)),
         table_oid=int(oid),
         issuer=identity.issuer(),
-        key=model._meta.pk.column,
+        key=key,
         active=active.column if active else "",
         username=username.column,
     )

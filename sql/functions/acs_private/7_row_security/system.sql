@@ -28,7 +28,10 @@ begin
     -- They would show the system no rows, and a migration would skip them without a word.
     perform acs_private.fail('55000',
         format('the policies of %s do not know the system identity', t.table_name),
-        format('An earlier version wrote them. As the table''s owner, run: select acs.protect_again(%L)',
+        format(case when t.rule is null
+                   then 'Its rule is lost, as when a column is dropped. Protect %s with all the arguments.'
+                   else 'An earlier version wrote them. As the table''s owner, run: '
+                        'select acs.protect_again(%L)' end,
                coalesce(pg_partition_root(t.table_name), t.table_name)))
     from acs.protected_tables t
     where t.outdated_p and has_any_column_privilege(acs_private.session_role()::name, t.table_name,

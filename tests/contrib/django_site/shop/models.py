@@ -1,6 +1,7 @@
 import uuid
 
 from django.conf import settings
+from django.contrib.postgres.functions import RandomUUID
 from django.db import models
 
 
@@ -10,6 +11,9 @@ class Repo(models.Model):
 
     def __str__(self):
         return self.name
+
+    def get_absolute_url(self):
+        return f"/{self.name}"
 
 
 class Page(models.Model):
@@ -33,3 +37,20 @@ class Wiki(Repo):
 
     text = models.TextField()
     watchers = models.ManyToManyField(settings.AUTH_USER_MODEL)
+
+
+class Note(models.Model):
+    """A project with a key from the database, a unique value and an editor who decides nothing."""
+
+    id = models.UUIDField(primary_key=True, db_default=RandomUUID())
+    repo = models.ForeignKey(Repo, models.CASCADE)
+    slug = models.SlugField(unique=True)
+    editor = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True)
+    star = models.ForeignKey(Star, models.SET_NULL, null=True, blank=True)
+
+
+class Reply(models.Model):
+    """Its author's alone."""
+
+    note = models.ForeignKey(Note, models.CASCADE, null=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True)

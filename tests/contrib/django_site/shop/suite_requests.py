@@ -1,12 +1,25 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
+from types import SimpleNamespace
 
 from django.contrib.auth.models import Permission, User
-from django.db import ProgrammingError, connection, connections
+from django.contrib.contenttypes.models import ContentType
+from django.core.cache import cache
+from django.db import ProgrammingError, connection, connections, transaction
 from django.test import AsyncClient, Client, TestCase, TransactionTestCase
 
-from partygraph.contrib.django import NoIdentity, as_system, get_acs, party_id, project_id
+from partygraph import IllegalState
+from partygraph.contrib.django import (
+    Backend,
+    NoIdentity,
+    acting_as,
+    as_system,
+    get_acs,
+    party_id,
+    permitted,
+    project_id,
+)
 from shop.models import Repo
 from shop.scene import seen_by, set_up
 
@@ -93,6 +106,42 @@ class InATransaction(Requests, TestCase):
             with as_system():
                 Repo.objects.update(name="since")
 
+    def test_a_page_for_a_user_whom_no_cookie_names_is_not_cached(self):
+        layer = "django.middleware.cache.{}CacheMiddleware".format
+        whole_site = {"prepend": layer("Update"), "append": layer("FetchFrom")}
+        for prefix, change in [("/cached/", {}), ("/", whole_site)]:
+            for view in ("by_header", "by_block", "by_login"):
+                with self.subTest(prefix + view), self.modify_settings(MIDDLEWARE=change):
+                    cache.clear()
+                    for name, names in [("ann", ["payroll", "site"]), ("bo", ["site"]), ("", [])]:
+                        response = Client().get(prefix + view, headers={"X-User": name})
+                        self.assertEqual(response.json()["names"], names)
+                        self.assertEqual("private" in response["Cache-Control"], bool(name))
+
+    def test_what_is_no_django_user_is_not_taken_for_the_one_with_its_key(self):
+        with self.assertRaisesRegex(NoIdentity, "no Django user"), self.assertLogs("django"):
+            self.client.get("/by_header", headers={"X-Device": str(self.ann.pk)})
+        device = SimpleNamespace(pk=self.ann.pk, is_authenticated=True, is_active=True)
+        self.assertRaises(TypeError, acting_as, device)
+        self.assertFalse(Backend().has_perm(device, "guest", self.site))
+        with as_system():
+            self.assertEqual(list(permitted(Repo, device, "guest")), [])
+
+    def test_the_admins_redirect_to_a_hidden_row_takes_a_model_permission(self):
+        User.objects.filter(pk=self.cy.pk).update(is_staff=True)
+        self.client.force_login(self.cy)
+        url = f"/admin/r/{ContentType.objects.get_for_model(Repo).pk}/{self.payroll.pk}/"
+        with self.assertLogs("django.request"):
+            for one in (url, "/admin/r/words/1/"):
+                self.assertEqual(self.client.get(one).status_code, 404)
+        self.cy.user_permissions.set(Permission.objects.filter(codename="view_repo"))
+        self.assertEqual(self.client.get(url)["Location"], "http://testserver/payroll")
+
+    def test_permitted_can_be_used_in_an_async_view(self):
+        for user, names in [(self.ann, ["payroll", "site"]), (self.bo, [])]:
+            self.client.force_login(user)
+            self.assertEqual(self.client.get("/async_permitted").json(), names)
+
     def test_a_visitor_can_sign_up_and_a_user_can_leave(self):
         self.assertEqual(self.client.get("/sign-up").status_code, 200)
         self.assertTrue(get_acs().user.active_p(party_id(User.objects.get(username="newcomer"))))
@@ -118,6 +167,14 @@ class OutsideATransaction(Requests, TransactionTestCase):
             self.assertRaises(ProgrammingError, self.client.get, "/secret")
         self.assertEqual(codes, [403] * 4)
         self.assertEqual((seen_by(self.cy), seen_by(None)), ([], ["payroll", "site"]))
+
+    def test_retry_commits_nothing_inside_an_atomic_block(self):
+        acs, share = get_acs(), (project_id(self.site), party_id(self.cy), 10)
+        with self.assertRaises(IllegalState), transaction.atomic():
+            acs.retry(lambda acs: acs.project.share(*share))
+        self.assertEqual(seen_by(self.cy), [])
+        acs.retry(lambda acs: acs.project.share(*share))
+        self.assertEqual(seen_by(self.cy), ["site"])
 
     def test_concurrent_first_log_ins_all_succeed(self):
         barrier = Barrier(3)

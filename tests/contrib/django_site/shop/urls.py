@@ -1,13 +1,15 @@
+from types import SimpleNamespace
+
 from asgiref.sync import sync_to_async
 from django.contrib import admin
 from django.contrib.auth import login, logout
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AnonymousUser, User
 from django.db import connection, transaction
 from django.http import Http404, JsonResponse, StreamingHttpResponse
 from django.urls import path
 from django.views.decorators.cache import cache_page
 
-from partygraph.contrib.django import as_system, get_acs
+from partygraph.contrib.django import acting_as, as_system, get_acs, permitted
 from shop.admin import customers
 from shop.models import Repo
 
@@ -82,6 +84,32 @@ def secret(request):
         cursor.execute("select from pg_authid")
 
 
+def by_header(request):
+    """Authenticates as Django REST framework does: in the view, and as any object."""
+    if name := request.headers.get("X-User"):
+        request.user = User.objects.get(username=name)
+    elif key := request.headers.get("X-Device"):
+        request.user = SimpleNamespace(pk=int(key), is_authenticated=True, is_active=True)
+    return listing(request)
+
+
+def by_block(request):
+    name = request.headers.get("X-User")
+    with acting_as(User.objects.get(username=name) if name else AnonymousUser()):
+        return listing(request)
+
+
+def by_login(request):
+    if name := request.headers.get("X-User"):
+        login(request, User.objects.get(username=name), "django.contrib.auth.backends.ModelBackend")
+    return listing(request)
+
+
+async def async_permitted(request):
+    rows = permitted(Repo, await request.auser(), "developer")
+    return JsonResponse(sorted([repo.name async for repo in rows]), safe=False)
+
+
 def error_page(request, exception):
     return JsonResponse(names(), safe=False, status=404 if isinstance(exception, Http404) else 403)
 
@@ -92,6 +120,8 @@ urlpatterns = [
     path("customers/", customers.urls),
     path("", listing),
     path("cached", cache_page(60)(listing)),
+    *(path(view.__name__, view) for view in (by_header, by_block, by_login, async_permitted)),
+    *(path(f"cached/{v.__name__}", cache_page(60)(v)) for v in (by_header, by_block, by_login)),
     path("async", async_listing),
     path("stream", stream),
     path("async-stream", async_stream),
