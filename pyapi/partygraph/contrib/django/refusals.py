@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.utils import DatabaseErrorWrapper, ProgrammingError
+from django.db.utils import DatabaseErrorWrapper, IntegrityError, ProgrammingError
 from psycopg.errors import InsufficientPrivilege
 
 from partygraph.contrib.django.wrapping import wrap
@@ -12,6 +12,10 @@ from partygraph.contrib.django.wrapping import wrap
 
 class DeniedQuery(ProgrammingError, PermissionDenied):
     """From the ORM, from Django's cursors and from a commit."""
+
+
+class DeniedRow(IntegrityError, PermissionDenied):
+    """A row could not be created because it is there, out of the user's reach."""
 
 
 class DeniedCall(InsufficientPrivilege, PermissionDenied):

@@ -4,6 +4,7 @@ PostgreSQL changes no column's type under a policy, and DROP COLUMN … CASCADE 
 """
 
 import json
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,7 +17,7 @@ from django.db.migrations import Migration
 
 from partygraph.contrib.django import sessions, users
 from partygraph.contrib.django.history import deleted_by
-from partygraph.contrib.django.operations import target_of
+from partygraph.contrib.django.operations import Protect, target_of
 from partygraph.contrib.django.tables import rule_columns, table_of, value_of
 from partygraph.contrib.django.wrapping import wrap
 
@@ -139,6 +140,14 @@ def _alter_field(
 def _apply(
     apply: Callable[..., Any], migration: Any, state: Any, editor: Any, *more: Any, **options: Any
 ) -> Any:
+    for step in migration.operations if migration.replaces else []:
+        given = getattr(step, "_constructor_args", ((), {}))[1]
+        if isinstance(step, Protect) and given.keys() == {"model_name", "kind"}:
+            warnings.warn(
+                f"{migration} may have lost the arguments of {step.describe()} as it was squashed. "
+                "Copy them from the original migration, or pass arguments={} if it had none.",
+                stacklevel=1,
+            )
     editor._doomed = deleted_by(migration)
     return apply(migration, state, editor, *more, **options)
 

@@ -9,12 +9,14 @@ from typing import Any
 
 from django.contrib.auth import get_user_model
 from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError
 from django.db.models import SET_DEFAULT, SET_NULL, QuerySet
 from django.db.models.deletion import Collector
 from django.db.models.signals import pre_save
 
 from partygraph.contrib.django import identity
 from partygraph.contrib.django.identity import as_system
+from partygraph.contrib.django.refusals import DeniedRow
 from partygraph.contrib.django.tables import (
     count_allowed,
     is_protected,
@@ -112,7 +114,23 @@ def _delete(delete: Callable[[Any], Any], collector: Any) -> Any:
     return delete(collector)
 
 
+def _get_or_create(
+    get: Callable[..., Any], rows: Any, /, defaults: Any = None, **lookup: Any
+) -> Any:
+    """update_or_create comes here too."""
+    try:
+        return get(rows, defaults, **lookup)
+    except IntegrityError as error:
+        if identity.is_bound() and is_protected(rows.model, rows.db):
+            with as_system():
+                if rows.filter(**lookup).exists():
+                    name = rows.model._meta.verbose_name
+                    raise DeniedRow(f"You may not use this {name}.") from error
+        raise
+
+
 def attach() -> None:
+    wrap(QuerySet, "get_or_create", _get_or_create)
     pre_save.connect(_check_save)
     wrap(Collector, "related_objects", _referring)
     wrap(Collector, "delete", _delete)  # The application's receivers of pre_delete may come first.

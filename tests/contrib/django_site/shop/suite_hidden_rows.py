@@ -3,7 +3,7 @@
 from django.contrib.auth.models import User
 from django.core import checks
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import ProgrammingError, connection, transaction
+from django.db import IntegrityError, ProgrammingError, connection, transaction
 from django.test import TestCase
 
 import partygraph
@@ -55,6 +55,8 @@ class Notes(TestCase):
             (lambda: Issue.objects.bulk_create([Issue(repo=self.site)]), ProgrammingError),
             (lambda: Note.objects.update(repo=self.site), ProgrammingError),
             (lambda: get_acs().project.share(pay, bo, 50), partygraph.NotAllowed),
+            (lambda: Note.objects.get_or_create(slug="tax", repo=self.payroll), IntegrityError),
+            (lambda: Note.objects.update_or_create(slug="tax", repo=self.payroll), IntegrityError),
             (self.tax.save, PermissionDenied),
             (Repo(pk=self.site.pk, name="mine").save, PermissionDenied),
             (star.delete, PermissionDenied),

@@ -19,6 +19,7 @@ import shop.migrations
 from partygraph.contrib import django as ours
 from partygraph.contrib.django import (
     Protect,
+    ProtectAsProjects,
     Unprotect,
     acting_as,
     as_system,
@@ -124,15 +125,14 @@ class Generated(TestCase):
             m.AlterField("Repo", "id", models.AutoField(primary_key=True)),
             m.RenameField("Issue", "author", "writer"),
             m.AlterField("Issue", "id", models.AutoField(primary_key=True, db_comment="Its key")),
-            m.AlterField("Note", "slug", models.SlugField(default="")),
+            m.AlterField("Note", "slug", models.SlugField(unique=True, default="")),
             m.RemoveField("Note", "slug"),
             m.RenameModel("Wiki", "Book"),
-            m.RenameModel("Note", "Memo"),
             m.AlterModelTable("Issue", "tickets"),
         )
         self.migrate()
         self.assert_seen("shop_repo", 2, 1, 0, 2)
-        self.assert_seen("shop_memo", 1, 1, 0, 1)
+        self.assert_seen("shop_note", 1, 1, 0, 1)
         self.assert_seen("tickets", 1, 1, 0, 1)
         self.migrate("shop", LAST)
         self.assert_seen("shop_issue", 1, 1, 0, 1)
@@ -154,6 +154,12 @@ class Generated(TestCase):
             Unprotect(ISSUE), m.RemoveField("Issue", "author"), Protect("Issue", key_column="repo")
         )
         self.assert_seen("shop_issue", 1, 0, 0, 1)
+
+    def test_a_squash_that_may_have_lost_arguments_is_warned_of(self):
+        squashed = migration([ProtectAsProjects(model_name="Star", kind="star")])
+        squashed.replaces, state = [("shop", "old")], MigrationLoader(connection).project_state()
+        with self.assertWarnsRegex(UserWarning, "arguments"), connection.schema_editor() as editor:
+            squashed.apply(state, editor)
 
     def test_the_users_key_can_be_retyped_and_renamed_but_not_replaced(self):
         with self.assertRaisesRegex(ValueError, "each user's identity"):
