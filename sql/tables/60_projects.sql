@@ -27,6 +27,9 @@ create index projects_kind_ix on acs.projects (kind, project_id);
 -- For acs_private.project_shape.
 create index projects_shape_ix on acs.projects (coalesce(parent_id, wall_group_id))
     where coalesce(parent_id, wall_group_id) is not null;
+-- For acs_private.apart_projects.
+create index projects_apart_ix on acs.projects (kind, parent_id)
+    where parent_id is not null and (not inherit_p or wall_group_id is not null);
 create index projects_wall_ix on acs.projects (wall_group_id) where wall_group_id is not null;
 
 -- For acs_project.search: the start of each text, since the longest do not fit in an index entry.

@@ -1,19 +1,28 @@
 -- Grants are not copied down the tree, so one on a root writes nothing here. The walls are, so that
--- a check learns from the row that it reads anyway that there is none.
+-- a check learns from the row that it reads anyway that there is none; and the kind and key, so that a
+-- policy's list needs no look-up for each project.
 create table acs_private.project_closure (
     project_id bigint not null,
     source_id bigint not null,
     wall_ids bigint[],
-    constraint project_closure_pk primary key (project_id, source_id) include (wall_ids)
+    kind text,
+    project_key text,
+    constraint project_closure_pk primary key (project_id, source_id)
 );
 
 -- All that a grant reaches, in id order: a page of it costs the same under any root. The condition
 -- is always true, and keeps the index from a query that names no source: where the table was last
 -- analysed while tiny, the planner would as soon read all of it to find one project.
 create index project_closure_source_ix on acs_private.project_closure (source_id, project_id)
-    include (wall_ids) where source_id is not null;
+    where source_id is not null;
+
+-- The folders that a grant reaches, without their documents. Equal entries are stored once, so it is small.
+create index project_closure_kind_ix on acs_private.project_closure (source_id, kind)
+    where source_id is not null and kind is not null;
 
 comment on table acs_private.project_closure is
 'Kept by triggers: each project, with itself and with each project above whose grants reach it.';
 comment on column acs_private.project_closure.wall_ids is
 'The groups of all the walls at or above project_id; null for none.';
+comment on column acs_private.project_closure.kind is
+'That of project_id, as is project_key. Null only on a subscriber whose publisher is yet to be upgraded.';

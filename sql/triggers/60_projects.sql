@@ -19,6 +19,7 @@ declare
     v_ids bigint[];
     v_parent_ids bigint[];
     v_inside_ids bigint[];
+    v_rekeyed_ids bigint[];
 begin
     if tg_op = 'INSERT' then
         select array_agg(n.project_id order by n.project_id),
@@ -31,6 +32,16 @@ begin
         from (select n.project_id, n.parent_id, n.inherit_p, n.wall_group_id from new_rows n
               except
               select o.project_id, o.parent_id, o.inherit_p, o.wall_group_id from old_rows o) d;
+        select array_agg(d.project_id) into v_rekeyed_ids
+        from (select n.project_id, n.project_key from new_rows n
+              except
+              select o.project_id, o.project_key from old_rows o) d;
+        if v_rekeyed_ids is not null then
+            perform acs_private.seize('path', v_rekeyed_ids);
+            update acs_private.project_closure c
+            set project_key = (select p.project_key from acs.projects p where p.project_id = c.project_id)
+            where c.project_id = any (v_rekeyed_ids);
+        end if;
     else
         select array_agg(o.project_id) into v_ids from old_rows o;
     end if;

@@ -1,6 +1,6 @@
 -- The walk stops one step past the limit, so it ends on a cycle too.
 create or replace view acs_private.project_paths as
-select p.project_id, w.path, w.source_ids, w.wall_ids
+select p.project_id, w.path, w.source_ids, w.wall_ids, p.kind, p.project_key
 from acs.projects p,
      lateral (
          with recursive up (project_id, parent_id, inherit_p, wall_group_id, reaches_p, n) as (
@@ -22,8 +22,15 @@ comment on view acs_private.project_paths is
 the groups of the walls.';
 
 create or replace view acs_private.expected_project_closure as
-select distinct p.project_id, s.source_id, p.wall_ids
+select distinct p.project_id, s.source_id, p.wall_ids, p.kind, p.project_key
 from acs_private.project_paths p, unnest(p.source_ids) s (source_id);
+
+create or replace view acs_private.apart_projects as
+select p.project_id, p.kind, p.project_key, p.parent_id from acs.projects p
+where p.parent_id is not null and (not p.inherit_p or p.wall_group_id is not null);
+
+comment on view acs_private.apart_projects is
+'The projects on which someone may have less than on their parent.';
 
 create or replace view acs_private.project_shape as
 select max(coalesce(p.parent_id, p.wall_group_id)) is not null as tree_p from acs.projects p;

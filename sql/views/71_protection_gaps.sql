@@ -6,9 +6,18 @@ where p.pronamespace = to_regnamespace('acs')
 
 create or replace view acs_private.protected_oids (table_oid) as
 select p.polrelid from pg_catalog.pg_policy p
-where p.polname ~ '^partygraph_(base|select|insert|update|delete)$'
+where p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
 union
 select t.tgrelid from pg_catalog.pg_trigger t where t.tgname = 'partygraph_rule';
+
+create or replace view acs_private.outdated_tables as
+select o.table_oid, t.oid is null as first_p
+from acs_private.protected_oids o
+left join pg_catalog.pg_trigger t on t.tgrelid = o.table_oid and t.tgname = 'partygraph_rule'
+where position('"format": 3'::bytea in coalesce(t.tgargs, '')) = 0;
+
+comment on view acs_private.outdated_tables is
+'The tables whose policies an earlier version wrote. first_p: 0.1.0, which recorded no rule.';
 
 create or replace view acs_private.opened_tables (table_oid) as
 select p.polrelid from pg_catalog.pg_policy p where p.polpermissive
@@ -21,8 +30,7 @@ comment on view acs_private.opened_tables is
 create or replace view acs.protected_tables as
 select o.table_oid::regclass as table_name,
        acs_private.protection_rule(o.table_oid) as rule,
-       not exists (select from pg_catalog.pg_trigger t
-                   where t.tgrelid = o.table_oid and t.tgname = 'partygraph_rule') as outdated_p,
+       exists (select from acs_private.outdated_tables t where t.table_oid = o.table_oid offset 0) as outdated_p,
        array(select format('%s is not fully protected: %s', g.table_name, g.problem)
              from acs_private.table_gaps(o.table_oid) g) as gaps,
        acs_private.present_seal(o.table_oid) as seal
@@ -33,8 +41,8 @@ comment on view acs.protected_tables is
 comment on column acs.protected_tables.rule is
 'The columns that decide, under their present names, and what each action needs by them.';
 comment on column acs.protected_tables.outdated_p is
-'An earlier version wrote its policies. They hold, but are slower and do not know the system
-identity, until acs.protect_again.';
+'An earlier version wrote its policies. They are slower, and know nothing of what has been added since,
+until acs.protect_again.';
 comment on column acs.protected_tables.gaps is 'Its rows of acs.protection_gaps, as sentences.';
 comment on column acs.protected_tables.seal is
 'Hashes of its policies and triggers as they are now, by which a later change is noticed.';

@@ -16,8 +16,8 @@ select f.severity, t.table_name::text as subject, f.problem, f.hint,
        case when f.mendable_p and t.mendable_p then t.statement end as repair
 from tables t,
      lateral (
-         select 'warning', 'its policies were written by an earlier version: they are slower, and do '
-                           'not know the system identity', 'As its owner: ' || t.statement, true
+         select 'warning', 'its policies were written by an earlier version: they are slower, and know '
+                           'nothing of what has been added since', 'As its owner: ' || t.statement, true
          where t.outdated_p
          union all
          -- acs.protection_gaps has the gaps themselves.

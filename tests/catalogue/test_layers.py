@@ -32,9 +32,6 @@ def test_every_file_has_a_layer():
 
 # Still to be moved to acs_private.
 MISFILED = {
-    "acs_private.integer_keys",
-    "acs_private.uuid_keys",
-    "acs_private.tree_obstacle",
     "acs_private.require_free_project_key",
     "acs_private.project_node",
 }

@@ -5,9 +5,11 @@ import re
 from partygraph.schema.sources import folder
 
 OWNER = "functions/acs_private/0_foundations/settings.sql"
-# Still to be brought under the owner, or deleted.
-PENDING_SETTINGS = ("list_", "scan_", "by_index", "left_")
-PENDING_FILES = ("functions/acs_private/6_", "functions/acs_private/7_")
+# These are written into a host's policies and triggers.
+WRITTEN_OUT = {
+    "functions/acs_private/7_row_security/speed.sql": {"by_index"},
+    "functions/acs_private/7_row_security/statements.sql": {"left_"},
+}
 
 # A trigger's condition runs with the writer's rights, and so cannot call the accessors.
 CONDITION = r"when \(current_setting\('partygraph\.(\w+)', true\) <> ''"
@@ -20,18 +22,17 @@ def sources():
 
 
 def spelled_out(text):
-    names = re.findall(r"'partygraph\.(\w*)", re.sub(CONDITION, "", text))
-    return [name for name in names if not name.startswith(PENDING_SETTINGS)]
+    return set(re.findall(r"'partygraph\.(\w*)", re.sub(CONDITION, "", text)))
 
 
 def test_no_other_file_spells_a_settings_name():
     found = {
         path: names
         for path, text in sources().items()
-        if path != OWNER and not path.startswith(PENDING_FILES) and (names := spelled_out(text))
+        if path != OWNER and (names := spelled_out(text))
     }
-    assert not found, f"Use the functions of sql/{OWNER}."
-    assert spelled_out("perform set_config('partygraph.mine', '', true)") == ["mine"]
+    assert found == WRITTEN_OUT, f"Use the functions of sql/{OWNER}."
+    assert spelled_out("perform set_config('partygraph.mine', '', true)") == {"mine"}
 
 
 def test_the_owner_lists_exactly_the_settings_in_use():

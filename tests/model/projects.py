@@ -155,6 +155,14 @@ class Projects(Access):
         expected = sorted((*pair, name) for pair, has in held.items() for name in has)
         for query in PRIVILEGE_QUERIES:
             assert sorted(conn.execute(query)) == expected, query
+        with conn.transaction(force_rollback=True):
+            found = {way: set() for way in POLICY_WAYS}
+            for user in self.users:
+                conn.execute("select acs.set_current_user(%s)", [user])
+                for way, *answer in conn.execute(POLICY_QUERY):
+                    found[way].add((user, *answer))
+            for way, answers in found.items():
+                assert answers == set(expected), way
 
 
 ALL = "array(select project_id from acs.projects)"
@@ -190,6 +198,28 @@ PRIVILEGE_QUERIES = [
         "acs.projects, acs.privileges, acs_permission.users(project_id, privilege)",
     ]
 ]
+
+
+def listed(value, holds, *kinds):
+    test = ", ".join([f"'{holds}'", "privilege", *kinds])
+    return f"{value} in (select acs.policy_values(array[{test}]))"
+
+
+# Each way by which row security comes to its answer for the current user. `a` is the parent.
+POLICY_WAYS = {
+    "probe": "acs.policy_probe(p.project_key, array['key', privilege, p.kind])",
+    "ids": listed("p.project_id::text", "project", "''"),
+    "keys": listed("p.project_key", "key", "p.kind"),
+    "by parent": listed("a.project_key", "parent", "p.kind", "p.kind")
+    + " or "
+    + listed("p.project_key", "row", "p.kind", "p.kind"),
+}
+POLICY_QUERY = " union all ".join(
+    f"""select '{way}', p.project_id, privilege
+        from acs.projects p left join acs.projects a on a.project_id = p.parent_id, acs.privileges
+        where {condition}"""
+    for way, condition in POLICY_WAYS.items()
+)
 
 
 class ProjectMachine(AccessMachine):

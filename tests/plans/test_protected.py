@@ -40,7 +40,7 @@ def owner(new_database):
         conn.execute(
             f"""create table invoices (id int, project_id bigint, amount int, note text);
                 insert into invoices
-                select n, {ORG.projects[0]} + mod(n, {len(ORG.projects)}), 0, repeat('x', 200)
+                select n, {ORG.projects[0]} + mod(n, {len(ORG.projects)}), n + 1, repeat('x', 200)
                 from generate_series(0, {ROWS - 1}) n;
                 alter table invoices add primary key (id); create index on invoices (project_id);
                 create table keyed (like invoices including all);

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-PROJECTS = 1300  # More than a small table's policy will list.
+PROJECTS = 1300  # More than a policy lists after its first few rows.
 PLANS = [
     "reset all",
     "set enable_seqscan = off; set enable_indexscan = off; set jit = off",
@@ -19,6 +19,10 @@ QUERIES = [
     "select id from {0} a where id < 40 and exists "
     "(select from {0} b where b.id = 2 * a.id offset 0) order by id",
 ]
+# Dan, the one author, is in no group.
+WALLED = """with recursive w (id) as (
+    select project_id from acs.projects where wall_group_id is not null
+    union select project_id from acs.projects, w where parent_id = w.id) table w"""
 UPDATE = "with u as (update {} set id = id returning id) select id from u order by id"
 
 
@@ -80,7 +84,8 @@ def test_every_plan_gives_each_user_the_same_rows(conn, acs, co, forest, type_na
                 create table hers as
                 select id, own_p or acs_permission.permission_p(p, u, 'edit') as edit_p
                 from plain, cast(place as bigint) p, cast({user or "null"} as bigint) u,
-                     coalesce({"owner_column" in options} and author = u, false) own_p
+                     coalesce({"owner_column" in options} and author = u
+                              and coalesce(p, 0) not in ({WALLED}), false) own_p
                 where own_p or acs_permission.permission_p(p, u, 'guest');
                 create index on hers (id)"""
         )
@@ -106,3 +111,47 @@ def test_a_cursor_keeps_its_answers_while_other_queries_come_between(conn, acs, 
             found += rows
             conn.execute("select from docs limit %s", [len(found) % 7])
     assert found == expected != []
+
+
+def test_documents_listed_by_their_folders_are_those_that_a_check_allows(conn, acs, co, forest):
+    rng = random.Random(2)
+    conn.execute("create table docs (id int primary key, place int); create index on docs (place)")
+    places = [place if place != -1 else None for place in forest]
+    conn.execute("insert into docs select n, p from unnest(%s) with ordinality u (p, n)", [places])
+    conn.execute("analyze docs")
+    acs.protect_as_projects("docs", "id", "doc", parent_column="place", parent_kind="project")
+
+    def some(count):
+        return [acs.project.id(str(n), kind="doc") for n in rng.sample(range(1, 1501), count)]
+
+    def set_apart():
+        for project in some(30):
+            acs.project.set_inherit(project, False)
+        for project in some(30):
+            acs.project.restrict_to(project, co.sales)
+        for project in some(150):
+            acs.project.share(project, rng.choice([co.dan, co.bob, co.engineering]), 30)
+
+    def move_without_the_rows():
+        conn.execute(
+            "update acs.projects set parent_id = 10001 where project_id = any (%s)", [some(99)]
+        )
+
+    for change in (lambda: None, set_apart, move_without_the_rows):
+        change()
+        for user in (co.ann, co.bob, co.dan):
+            conn.execute(
+                f"""drop table if exists hers;
+                    create table hers as
+                    select project_key::int as id
+                    from acs.projects, acs_permission.privileges_of(project_id, {user}) held
+                    where kind = 'doc' and 'guest' = any (held);
+                    create index on hers (id)"""
+            )
+            expected = [conn.execute(query.format("hers")).fetchall() for query in QUERIES]
+            for plan in PLANS[1:]:
+                conn.execute("reset all; " + plan)
+                with acs.as_user(user):
+                    found = [conn.execute(query.format("docs")).fetchall() for query in QUERIES]
+                assert found == expected, (change, user, plan)
+    assert 0 < len(expected[0]) < 150

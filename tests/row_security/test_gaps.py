@@ -147,7 +147,9 @@ def test_the_rule_of_0_1_0s_policies_is_read_back_whole(conn, co, notes, first_r
     ]:
         conn.execute(f"select first.protect('notes', {arguments})")
         found = co.value(rule)
-        assert gaps(conn) == []
+        holds = [column["holds"] for column in found["columns"]]
+        leaky = len(holds) > 1 and bool({"project", "key"} & set(holds))
+        assert ["through a wall" in gap for gap in gaps(conn)] == [True] * 2 * leaky
         conn.execute(f"select acs.protect('notes', {arguments})")
         assert found == co.value(rule), arguments
 

@@ -79,3 +79,30 @@ def test_an_owner_column_holds_the_hosts_own_key_for_a_user(app, acs, co, type_n
     app.acs.protect("docs", owner_column="author", owner_issuer="site")
     acs.user.ban(eve)
     assert app.sees(eve) == []
+
+
+def test_an_owner_deletes_no_row_of_a_place_where_deleting_takes_more_than_writing(app, co, docs):
+    app.acs.protect("docs", project_column="project", owner_column="author", delete_level=40)
+    app.run(co.ann, "update docs set author = %s where id = 3", co.ann)
+    assert [can(app, user) for user in (co.ann, co.dan)] == [[1, 1, 0], [1, 1, 1]]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"owner_column": "author"}, {"group_column": "team"}, {"project_column": "{project,second}"}],
+    ids=str,
+)
+@pytest.mark.parametrize("by_key", [False, True])
+def test_no_column_passes_the_wall_of_a_rows_project(app, acs, co, docs, column, by_key):
+    other, inner = acs.project.new("other"), acs.project.new("inner", parent_id=co.site)
+    acs.project.share(other, co.cat, 30)
+    app.conn.execute(
+        f"""alter table docs add second bigint; delete from docs;
+            insert into docs values (1, {co.sales}, {inner}, {co.cat}, '', {other})"""
+    )
+    app.acs.protect("docs", **{"project_column": "project"} | column, read_by_key=by_key)
+    assert can(app, co.cat) == [1, 1, 1]
+    acs.project.restrict_to(co.site, co.engineering)
+    assert can(app, co.cat) == [0, 0, 0]
+    co.join(co.engineering, co.cat)
+    assert can(app, co.cat) == [1, 1, 1]

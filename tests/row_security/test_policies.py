@@ -91,7 +91,7 @@ def test_policies_run_their_functions_as_often_for_many_rows_as_for_some(app, co
     # The last condition tried lets the row through, so that each of them runs.
     fill = f"insert into docs select n, -n, -n, null, {files[0]}, n from generate_series(1, %s) n"
     count = """select funcname, calls from pg_stat_xact_user_functions
-               where schemaname = 'acs' and funcname ~ '^(current|policy)_'"""
+               where funcname ~ '^(current|policy|probe)_'"""
 
     def calls(user, statement, *values):
         with app.acs.as_user(user):
@@ -109,7 +109,7 @@ def test_policies_run_their_functions_as_often_for_many_rows_as_for_some(app, co
         return [{name: n for name, n in found.items() if n} for found in counts]
 
     some = work(30)
-    assert {"policy_probe", "policy_values"} <= set(some[1])
+    assert {"probe_row", "policy_values"} <= set(some[1])
     assert work(300) == some
 
 

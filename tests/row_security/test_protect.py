@@ -310,6 +310,7 @@ def test_a_policy_role_can_reach_nothing_that_takes_another_users_id(app, conn):
         *("policy_condition", "table_family", "on_forbidden_move", "write_token", "wait_for_write"),
         *("act_as", "tiers", "log_protection", "protect_again", "protection_plan"),
         *("policy_probe", "policy_scan", "policy_values", "protected_tables"),
+        *("new_row_p", "row_admits_p", "row_check", "row_scan", "probe_row", "scan_setting"),
         *("protection_rule", "present_seal", "table_gaps"),
     }
     with pytest.raises(psycopg.errors.InsufficientPrivilege):

@@ -1,7 +1,5 @@
 """What one scan leaves in the policies' settings must not change the rows of another."""
 
-import re
-
 import pytest
 
 # The anchor's index takes the outer row, so a nested loop computes its keys after the other list.
@@ -58,20 +56,11 @@ def test_nor_from_before_a_share_in_the_same_statement(conn, acs, co, other):
 
 
 def test_writing_the_settings_gains_no_row(conn, acs, co, other):
-    [(policy,)] = conn.execute(
-        "select qual from pg_policies where policyname = 'partygraph_select'"
-    )
-    slots = re.findall(r"partygraph\.scan_(\w+)", policy)
-    assert len(slots) == 2
     by_project = f"select id from docs where project in ({co.site}, {other})"
-    for state in ("all", "short", "0" * 33):
-        # A list's stamp holds for one message to the server.
-        forged = "".join(
-            f"""select set_config('partygraph.scan_{slot}', '{state}', true),
-                       set_config('partygraph.list_{slot}',
-                                  acs_private.list_stamp() || '{{-1,{co.site},{other}}}', true);"""
-            for slot in slots
-        )
+    for state in ("'all'", "acs_private.listed_mark()", "repeat('0', 33)"):
+        forged = f"""select set_config(acs_private.scan_setting(test), {state}, true),
+                            set_config('partygraph.by_index', 'on', true)
+                     from (values ('{{group,1,""}}'::text[]), ('{{project,guest,""}}')) t (test);"""
         for query, rows in [(CORRELATED, [([1],)]), (by_project, [(1,)])]:
             with acs.as_user(co.ann):
                 result = conn.execute(forged + query)
@@ -80,22 +69,40 @@ def test_writing_the_settings_gains_no_row(conn, acs, co, other):
                 assert result.fetchall() == rows
 
 
-def test_a_list_too_long_for_one_table_is_still_made_for_another(conn, acs, co, other):
+def test_the_policy_for_speed_says_so_and_can_be_dropped(conn, acs, co, other):
+    def answers():
+        for user in (co.ann, co.dan, co.cat, acs.system_id()):
+            with acs.as_user(user):
+                yield conn.execute(CORRELATED).fetchall()
+
+    before = list(answers())
+    comments = "select polname, obj_description(oid, 'pg_policy') from pg_policy"
+    assert "changes no answer" in dict(conn.execute(comments).fetchall())["partygraph_speed"]
+    conn.execute("drop policy partygraph_speed on docs")
+    assert list(answers()) == before
+    assert conn.execute("table acs.protection_gaps").fetchall() == []
+
+
+def test_each_policy_that_decides_is_short_and_names_its_kind_and_privilege(conn, acs):
     conn.execute(
-        f"""insert into acs.projects (project_key, parent_id)
-            select n, {co.site} from generate_series(1, 2100) n;
-            create table few (id int, project bigint); create index on few (project);
-            insert into few values (1, {co.site}), (2, {other})"""
+        """create table folders (id bigint primary key, parent_id bigint references folders);
+           create table documents (id uuid primary key, folder_id bigint references folders);
+           create table comments (document_id uuid)"""
     )
-    acs.protect("few", project_column="project")
-    [(few, docs)] = conn.execute(
-        "select acs_private.longest_list('few'), acs_private.longest_list('docs')"
+    acs.protect_as_projects("folders", "id", "folder", parent_column="parent_id")
+    acs.protect_as_projects(
+        "documents", "id", "document", parent_column="folder_id", parent_kind="folder"
     )
-    assert 2 * few < 2100 < docs
-    conn.execute("set enable_seqscan = off; set jit = off")
-    both = f"select array(select id from few), ({CORRELATED}), array(select id from few)"
-    with acs.as_user(co.ann):
-        assert conn.execute(both).fetchall() == [([1], [1], [1])]
+    acs.protect("comments", key_column="document_id", kind="document")
+    policies = conn.execute(
+        """select tablename, cmd, qual from pg_policies
+           where policyname in ('partygraph_select', 'partygraph_update')"""
+    ).fetchall()
+    assert len(policies) == 6
+    for table, command, text in policies:
+        privilege = "guest" if command == "SELECT" else "developer"
+        assert f"{privilege},{'folder' if table == 'folders' else 'document'}" in text
+        assert len(text) <= 400, text
 
 
 def test_a_small_partition_does_not_make_the_large_ones_be_read_whole(conn, acs, co):

@@ -23,6 +23,7 @@ POLICY_FUNCTIONS = """
     acs.current_subjects
     acs.protect acs.unprotect acs.policy_condition acs.table_family acs.on_forbidden_move
     acs.protect_again acs.protection_plan acs.policy_probe acs.policy_scan acs.policy_values
+    acs.new_row_p acs.row_admits_p acs.row_check acs.row_scan
     acs.current_system_p acs.log_protection acs.act_as
     acs.write_token acs.wait_for_write"""
 POLICY_VIEWS = "acs.current_items acs.protection_gaps acs.protected_tables"

@@ -171,6 +171,22 @@ class RowSecurity(Package[C]):
         """For policies: whether one value passes the test."""
 
     @sql_function
+    def row_scan(self, test: list[str]) -> UUID:
+        """For policies: start one query's use of `row_check`."""
+
+    @sql_function
+    def row_check(self, value: str, test: list[str], secret: UUID) -> bool | None:
+        """For policies: whether one value passes the test, or None once a list is cheaper."""
+
+    @sql_function
+    def row_admits_p(self, row_values: list[str], tests: list[str]) -> bool:
+        """For policies: whether the current user is inside the walls of a row's projects."""
+
+    @sql_function
+    def new_row_p(self, row_address: str) -> bool:
+        """For policies: whether this is the ctid of a row that is not stored yet."""
+
+    @sql_function
     def policy_scan(
         self, step: str, *, tests: list[str] | None = DEFAULT, target: str | None = DEFAULT
     ) -> bool:

@@ -20,12 +20,10 @@ begin
         where c.project_id = project_id
     loop
         if v_grant.named_p then
-            perform from acs_private.privilege_closure i, acs_private.active_users_at(v_now) u
-            where i.privilege = v_grant.privilege and i.included = privilege and u.user_id = user_id;
-            if found and (v_grant.min_rights = 1
-                          or acs_group.rights(v_grant.party_id, user_id) >= v_grant.min_rights) then
-                return v_grant.wall_ids is null
-                    or acs_private.inside_walls_p(v_grant.wall_ids, user_id);
+            perform from acs_private.giving(v_grant.privilege, privilege), acs_private.active_users_at(v_now) u
+            where u.user_id = user_id;
+            if found and acs_private.rights_p(v_grant.party_id, v_grant.min_rights, user_id) then
+                return acs_private.inside_walls_p(v_grant.wall_ids, user_id);
             end if;
         end if;
         v_read := v_read + 1;
@@ -59,9 +57,7 @@ begin
           from (select i.id, i.n from unnest(project_ids) with ordinality i (id, n)
                 union all
                 select h.project_id, null from acs_private.held(project_ids, user_id) h
-                where exists (select from acs_private.privilege_closure i
-                              where i.privilege = h.privilege and i.included = privilege
-                              offset 0)) i) i
+                where exists (select from acs_private.giving(h.privilege, privilege))) i) i
     where i.n is not null order by i.n;
 end;
 $$;

@@ -22,8 +22,7 @@ begin
         if v_grant.named_p then
             if v_grant.min_rights = 1 and v_grant.own_level > 0 then
                 v_level := greatest(v_level, v_grant.own_level);
-            elsif v_grant.min_rights = 1
-                  or acs_group.rights(v_grant.party_id, user_id) >= v_grant.min_rights then
+            elsif acs_private.rights_p(v_grant.party_id, v_grant.min_rights, user_id) then
                 v_level := greatest(v_level, acs_private.privilege_level(v_grant.privilege));
             end if;
         end if;
@@ -37,8 +36,7 @@ begin
         return 0;
     end if;
     perform from acs_private.active_users_at(v_now) u where u.user_id = user_id;
-    if found and (v_grant.wall_ids is null or acs_private.inside_walls_p(v_grant.wall_ids, user_id))
-    then
+    if found and acs_private.inside_walls_p(v_grant.wall_ids, user_id) then
         return v_level;
     end if;
     return 0;

@@ -1,31 +1,3 @@
-create or replace function acs_private.tree_obstacle(
-    project_id bigint, source_id bigint, user_id bigint, out obstacle text, out reason text
-)
-language plpgsql stable
-as $$
-#variable_conflict use_variable
-declare
-    v_path constant bigint[] :=
-        (select w.path from acs_private.project_paths w where w.project_id = project_id);
-begin
-    select o.obstacle, o.reason into obstacle, reason
-    from unnest(v_path) with ordinality s (id, n)
-    join acs.projects p on p.project_id = s.id,
-         lateral (select 'not inherited', format('%s does not inherit', acs_project.name(s.id))
-                  where not p.inherit_p and s.n < array_position(v_path, source_id)
-                  union all
-                  select 'wall', format('%s is only for members of %s', acs_project.name(s.id),
-                                        acs.party_name(p.wall_group_id))
-                  where not acs_group.member_p(p.wall_group_id, user_id)
-                    and p.wall_group_id is not null) o (obstacle, reason)
-    order by s.n desc, o.obstacle desc limit 1;
-end;
-$$;
-
-comment on function acs_private.tree_obstacle is
-'The first wall or cut, from the top, that keeps what was given on the source from reaching the user
-on the project; nulls if there is none.';
-
 create or replace function acs_project.explain(
     project_id bigint, user_id bigint, privilege text default null
 )
@@ -44,10 +16,7 @@ begin
     select w.path, w.wall_ids into v_path, v_wall_ids
     from acs_private.project_paths w where w.project_id = project_id;
     v_until := least(acs_private.active_until(user_id), (
-        select min(upper(p.period))
-        from unnest(v_wall_ids) w (group_id),
-             unnest((select range_agg(i.in_force) from acs.group_member_index i
-                     where i.group_id = w.group_id and i.member_id = user_id)) p (period)
+        select upper(p.period) from unnest(acs_private.walls_term(v_wall_ids, user_id)) p (period)
         where p.period @> clock_timestamp()));
 
     return query

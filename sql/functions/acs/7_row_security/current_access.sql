@@ -32,7 +32,7 @@ as $$
 #variable_conflict use_variable
 begin
     return array(select distinct unnest(
-        acs_private.current_projects(acs_private.level_privilege(min_level))) order by 1);
+        acs_private.current_values(array['project', acs_private.level_privilege(min_level)])::bigint[]) order by 1);
 end;
 $$;
 
@@ -48,41 +48,20 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
+declare
+    v_now constant timestamptz := clock_timestamp();
+    v_user_id constant bigint := acs_private.named_user_id();
+    v_privilege constant text := acs_private.level_privilege(min_level);
 begin
-    return array(select p.project_key
-                 from unnest(acs.current_project_ids(min_level)) i (id),
-                      lateral (select p.kind, p.project_key from acs.projects p
-                               where p.project_id = i.id offset 0) p
-                 where p.kind = kind);
+    return array(select k.key
+                 from acs_private.reach(v_user_id, v_now, v_privilege, coalesce(kind, ''), false) r,
+                      unnest(r.project_ids, r.project_keys) k (id, key)
+                 group by k.id, k.key order by k.id);
 end;
 $$;
 
 comment on function acs.current_project_keys is
 'The keys of the projects of this kind that the current user has at min_level or above.';
-
--- Only the spelling that PostgreSQL prints counts, or projects '7' and '07' would share one row.
-create or replace function acs_private.integer_keys(keys text[])
-returns bigint[]
-language plpgsql immutable parallel safe
-as $$
-begin
-    return array(select k.key::bigint from unnest(keys) k (key)
-                 where case when k.key ~ '^(0|-?[1-9][0-9]*)$'
-                           then k.key::numeric between -9223372036854775808 and 9223372036854775807
-                       end);
-end;
-$$;
-
-create or replace function acs_private.uuid_keys(keys text[])
-returns uuid[]
-language plpgsql immutable parallel safe
-as $$
-begin
-    return array(select k.key::uuid from unnest(keys) k (key)
-                 where translate(k.key, '123456789abcdef', '000000000000000')
-                       = '00000000-0000-0000-0000-000000000000');
-end;
-$$;
 
 create or replace function acs.current_project_integer_keys(
     kind text default 'project', min_level integer default 10
@@ -93,7 +72,8 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 begin
-    return acs_private.integer_keys(acs.current_project_keys(kind, min_level));
+    return array(select k.key::bigint from unnest(acs.current_project_keys(kind, min_level)) k (key)
+                 where acs_private.fits_p(k.key, 'bigint'));
 end;
 $$;
 
@@ -109,7 +89,8 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 begin
-    return acs_private.uuid_keys(acs.current_project_keys(kind, min_level));
+    return array(select k.key::uuid from unnest(acs.current_project_keys(kind, min_level)) k (key)
+                 where acs_private.fits_p(k.key, 'uuid'));
 end;
 $$;
 

@@ -62,8 +62,9 @@ begin
         return format('(%s or acs.current_system_p())',
                       acs_private.column_check(target, v_column, 'read', row_name));
     end if;
-    return format('(%s)', acs_private.row_condition(target, jsonb_build_array(v_column), 'read',
-                                                    column_name));
+    return format('((%s) and (%s))',
+        coalesce(acs_private.row_reach(target, jsonb_build_array(v_column), 'read', column_name), 'true'),
+        acs_private.row_check(target, jsonb_build_array(v_column), 'read'));
 end;
 $$;
 

@@ -15,13 +15,16 @@
 -- row_turn       the transaction ends           once a project may be waiting or a key noted, a number that
 --                                               grows with each statement on rows that are projects
 -- row_writing    end_row_writing                stamped: nothing; projects are following their rows
+-- by_index       the policy's next key          "on" while an index scan computes partygraph_speed's keys
+-- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
+-- left_*         the transaction ends           where the row last deleted from a partition was
 -- erasing        acs_user.erase returns         the user who is being erased
 -- sweeps         the transaction ends           a dot for each sweep that took a subtransaction
 -- trial          the trial is rolled back       stamped: nothing; a trial is under way
 -- questions      facts_before returns           what the trial's cursor is to answer
 --
--- No other file calls set_config or current_setting for these, except in a trigger's WHEN. That runs
--- with the writer's rights, so it can call none of the functions below.
+-- No other file calls set_config or current_setting for these, except in a policy or a trigger's WHEN.
+-- Those run with their user's rights, so they can call none of the functions below but scan_setting.
 
 create or replace function acs_private.setting(name text)
 returns text
@@ -58,7 +61,15 @@ end;
 comment on function acs_private.stamped is
 'What this transaction put in the setting after its stamp; null if it has put nothing there.';
 
-create or replace function acs_private.stamped_setting(name text)
+create or replace function acs_private.scan_setting(test text[])
 returns text
-language sql stable
-return acs_private.stamped(substr(name, length('partygraph.') + 1));
+language plpgsql immutable
+set search_path = pg_catalog, pg_temp
+as $$
+begin
+    -- The policies of 0.2.0 name their own.
+    return 'partygraph.scan_' || coalesce(test[4], to_hex(hashtext(concat(test[1], test[2], test[3]))));
+end;
+$$;
+
+comment on function acs_private.scan_setting is 'The full name of the setting for a policy''s test.';

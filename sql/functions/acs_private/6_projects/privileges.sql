@@ -12,3 +12,43 @@ begin
     end if;
 end;
 $$;
+
+create or replace function acs_private.level_privilege(min_level integer)
+returns text
+language plpgsql stable parallel safe
+as $$
+begin
+    return (select l.level_name from acs.access_levels l where l.access_level >= min_level
+            order by l.access_level limit 1);
+end;
+$$;
+
+comment on function acs_private.level_privilege is
+'The privilege that exactly those have whose level is at least this; null if nobody can.';
+
+create or replace function acs_private.privilege_level(privilege text)
+returns integer
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+begin
+    return (select c.access_level from acs_private.privilege_closure c
+            where c.privilege = privilege and c.included = privilege);
+end;
+$$;
+
+comment on function acs_private.privilege_level is
+'The highest level that a privilege includes; null for none.';
+
+create or replace function acs_private.includes_p(privilege text, included text)
+returns boolean
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+begin
+    return exists (select from acs_private.privilege_closure c
+                   where c.privilege = privilege and c.included = included);
+end;
+$$;
+
+comment on function acs_private.includes_p is 'Whether whoever has the first has the second.';

@@ -8,7 +8,7 @@ returns text
 language plpgsql stable
 as $$
 declare
-    v_reader_id constant bigint := acs_private.stamped_setting('partygraph.acting');
+    v_reader_id constant bigint := acs_private.stamped('acting');
 begin
     if v_reader_id is not null and not acs.can_see_p(project_id, v_reader_id) then
         return '(undisclosed)';
@@ -109,8 +109,8 @@ language plpgsql volatile
 as $$
 begin
     delete from acs_private.project_closure c where c.project_id = any (project_ids);
-    insert into acs_private.project_closure (project_id, source_id, wall_ids)
-    select p.project_id, unnest(p.source_ids), p.wall_ids
+    insert into acs_private.project_closure (project_id, source_id, wall_ids, kind, project_key)
+    select p.project_id, unnest(p.source_ids), p.wall_ids, p.kind, p.project_key
     from unnest(project_ids) i (id),
          lateral (select * from acs_private.project_paths p where p.project_id = i.id offset 0) p
     where cardinality(p.path) <= 100 or acs_private.refuse_path(p.path);
@@ -119,3 +119,17 @@ $$;
 
 comment on function acs_private.sync_paths is
 'Brings the closure up to date for these projects, and refuses a cycle or too deep a tree.';
+
+create or replace function acs_private.walls_around(project_id bigint)
+returns bigint[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select c.wall_ids from acs_private.project_closure c
+            where c.project_id = project_id and c.source_id = project_id);
+end;
+$$;
+
+comment on function acs_private.walls_around is
+'The groups of the walls at or above the project; null for none.';

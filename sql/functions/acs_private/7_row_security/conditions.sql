@@ -1,33 +1,14 @@
--- The conditions of a policy, as SQL text. A "rule" says how a table is protected:
+-- The conditions that decide, as SQL text. A "rule" says how a table is protected:
 --
 --   {"columns": [{"name", "holds", "kind", "read", "write", "delete"}, …], "strict", "projects"}
 --
--- Listing all that a user has is the quick way to all her rows, and a slow way to one of them.
--- Probing each row is the reverse. So a policy is "<reach> and <check>", and does either.
+-- Listing all that a user has is the quick way to many rows, and a slow way to one. Probing each row is
+-- the reverse. So a column's condition starts by probing, and changes to a list once that is cheaper:
 --
--- <check> decides. For each column it probes row by row, and changes to a hashed list once that is
--- cheaper (acs.policy_probe). It starts with the list where <reach> has found that to be short.
+--   coalesce(acs.row_check(column, TEST, (select acs.row_scan(TEST))),
+--            column in (select acs.policy_values(TEST)))
 --
--- <reach> decides nothing: it is true of at least the rows that pass <check>, in a form that indexes
--- can serve. It is one range of a column, the anchor, or else any of the lists:
---
---   anchor is null
---   or anchor > HIGHEST and anchor >= (select LOWEST where policy_scan('index'))
---   or anchor > HIGHEST and anchor = any (NONE) and anchor = any (NONE) and anchor = any (NONE)
---   or anchor >= (select LOWEST where <not by index> or policy_scan('open', …)) and anchor <= HIGHEST
---   or column = any (array(select policy_values(…)))
---
--- An index scan computes all its keys beforehand, while a filter skips what follows a false term.
--- So 'index' is called only when the planner finds the rows through <reach>. Then 'open' is false,
--- which empties the range, and the lists find the rows. Otherwise the range takes every row, and no
--- list is made. It also does for the system identity, and where a list would be too long.
---
--- Only speed depends on that order. A nested loop computes some keys before others, and partitions
--- share them, so each list must be right whether 'open' came before it, after it or not at all.
---
--- The planner takes a sub-select to cost the same in every plan, so it would make a list to spare
--- itself a few rows. The arm that matches nothing is the list's price: each array counts as ten
--- searches of the index, and they multiply.
+-- lists.sql says what a test is, and speed.sql how an index finds the rows.
 
 create or replace function acs_private.column_type(target regclass, column_name text)
 returns text
@@ -74,17 +55,55 @@ $$;
 comment on function acs_private.key_type is
 'The type of a rule''s column: bigint, text or uuid. Raises if it does not suit what the column holds.';
 
-create or replace function acs_private.policy_test(col jsonb, action text)
-returns text[]
+create or replace function acs_private.column_text(target regclass, col jsonb, row_name text default null)
+returns text
 language plpgsql stable
 as $$
-declare
-    v_test constant text[] :=
-        array[col ->> 'holds', coalesce(col ->> action, ''), coalesce(col ->> 'kind', '')];
 begin
-    return v_test || left(encode(sha256(convert_to(v_test::text, 'UTF8')), 'hex'), 12);
+    perform acs_private.key_type(target, col);
+    -- Keys are compared exactly, also where the column's collation ignores case.
+    return concat(quote_ident(row_name) || '.', quote_ident(col ->> 'name'), '::text', (
+        select ' collate "default"' from pg_attribute a
+        where a.attrelid = target and a.attname = col ->> 'name'
+          and a.attcollation not in (0, 'pg_catalog."default"'::regcollation)));
 end;
 $$;
+
+create or replace function acs_private.policy_test(col jsonb, action text)
+returns text[]
+language sql immutable
+return array[case when col ? 'inside' then 'row' else col ->> 'holds' end,
+             coalesce(col ->> action, ''), coalesce(col ->> 'kind', '')];
+
+create or replace function acs_private.deciding_columns(rule jsonb)
+returns jsonb
+language plpgsql immutable
+as $$
+declare
+    v_columns constant jsonb := acs_private.rule_columns(rule, 'group', 'project', 'owner', 'item', 'key');
+    v_parents constant jsonb := acs_private.rule_columns(rule, 'parent');
+begin
+    -- Where rows are inside rows of their own kind, most are parents, and listing those would save nothing.
+    return case when jsonb_array_length(v_parents) = 1 and v_parents -> 0 -> 'kind' <> v_columns -> 0 -> 'kind'
+                then jsonb_set(v_columns, '{0,inside}', v_parents -> 0) else v_columns end;
+end;
+$$;
+
+comment on function acs_private.deciding_columns is
+'The columns that give access. A key has its parent column as "inside" if its rows are listed by that.';
+
+create or replace function acs_private.column_lists(col jsonb, action text)
+returns table (listed jsonb, test text[])
+language sql immutable
+as $$
+select col -> 'inside', array['parent', col ->> action, col ->> 'kind', col -> 'inside' ->> 'kind']
+where col ? 'inside'
+union all
+select col, acs_private.policy_test(col, action) || array_remove(array[col -> 'inside' ->> 'kind'], null)
+$$;
+
+comment on function acs_private.column_lists is
+'The lists that together hold all the rows that this column opens, each with the column that it is of.';
 
 create or replace function acs_private.column_check(
     target regclass, col jsonb, action text, row_name text default null, probe_p boolean default false
@@ -95,16 +114,12 @@ as $$
 declare
     v_type constant text := acs_private.key_type(target, col);
     v_test constant text[] := acs_private.policy_test(col, action);
-    -- Keys are compared exactly, also where the column's collation ignores case.
-    v_column constant text := concat(quote_ident(row_name) || '.', quote_ident(col ->> 'name'),
-                                     case when v_type = 'text' then '::text collate "default"' end);
-    v_values constant text := format('select acs.policy_values(%L, %L)::%2$s', v_test, v_type);
+    v_column constant text := concat(quote_ident(row_name) || '.', quote_ident(col ->> 'name'));
+    v_text constant text := acs_private.column_text(target, col, row_name);
 begin
     if v_test[1] = 'owner' and v_type = 'bigint' and v_test[3] = '' then
-        return format(case when row_name is null then '%s = (select acs.current_user_id())'
+        return format(case when row_name is null then '%s = (select acs.current_user_id() as me)'
                            else '%s = acs.current_user_id()' end, v_column);
-    elsif v_test[1] = 'owner' and row_name is null then
-        return format('%s = any (array(%s))', v_column, v_values);
     elsif v_test[1] = 'item' and row_name is not null then
         return format('acs.current_item_rights(%s) >= %s', v_column, v_test[2]::integer);
     elsif v_test[1] = 'item' then
@@ -116,14 +131,16 @@ begin
         return format('exists (select from acs.current_items partygraph (partygraph_id, '
                       'partygraph_rights) where partygraph_id = %s and partygraph_rights >= %s)',
                       v_column, v_test[2]::integer);
-    elsif row_name is not null or probe_p then
-        return format('acs.policy_probe((%s)::text, %L)', v_column, v_test);
+    elsif row_name is not null or probe_p and v_test[1] <> 'owner' then
+        return format('acs.policy_probe(%s, %L)', v_text, v_test);
     end if;
     return format(
-        $f$case when (select acs.policy_scan('start', %3$L)) or current_setting(%4$L, true) = 'all'
-                then %1$s in (%2$s)
-                else acs.policy_probe((%1$s)::text, %3$L, (select gen_random_uuid())) end$f$,
-        v_column, v_values, v_test, 'partygraph.scan_' || v_test[4]);
+        case v_test[1] when 'owner' then '%3$s'
+             else 'coalesce(acs.row_check(%s, %L, (select acs.row_scan(%2$L) as s)), %s)' end,
+        v_text, v_test,
+        (select string_agg(format('%s in (select acs.policy_values(%L) as v)',
+                                  acs_private.column_text(target, l.listed), l.test), ' or ')
+         from acs_private.column_lists(col, action) l));
 end;
 $$;
 
@@ -137,115 +154,34 @@ create or replace function acs_private.row_check(
 returns text
 language plpgsql stable
 as $$
-begin
-    return (select string_agg(acs_private.column_check(target, c.col, action, null, probe_p), ' or '
-                              order by c.col ->> 'holds' <> 'owner', c.n)
-            from jsonb_array_elements(columns) with ordinality c (col, n))
-        || ' or (select acs.current_system_p())';
-end;
-$$;
-
--- A null is outside every range, so the rows with a null anchor are fetched for everyone. Of several
--- columns that may be null, most rows leave one so; then another column serves.
-create or replace function acs_private.anchor_column(target regclass, columns jsonb)
-returns text
-language plpgsql stable
-as $$
-begin
-    return (
-        select a.attname
-        from pg_attribute a
-        left join jsonb_array_elements(columns) with ordinality c (col, n)
-            on c.col ->> 'name' = a.attname
-        where a.attrelid = target and case
-            when c.n is not null then true
-            when jsonb_array_length(columns) > 1 and a.attnotnull and exists (
-                     select from pg_index i join pg_class x on x.oid = i.indexrelid
-                     join pg_am m on m.oid = x.relam
-                     where i.indrelid = target and i.indkey[0] = a.attnum and i.indisvalid
-                       and i.indpred is null and m.amname = 'btree')
-            then acs_private.column_type(target, a.attname) in ('bigint', 'text', 'uuid')
-        end
-        order by not a.attnotnull, c.n, a.attnum limit 1);
-end;
-$$;
-
-create or replace function acs_private.row_reach(
-    target regclass, columns jsonb, action text, anchor text
-)
-returns text
-language plpgsql stable
-as $$
 declare
-    v_ends constant text[] := case acs_private.column_type(target, anchor)
-        when 'bigint' then array[$f$'-9223372036854775808'::bigint$f$,
-                                 $f$'9223372036854775807'::bigint$f$]
-        when 'uuid' then array[$f$'00000000-0000-0000-0000-000000000000'::uuid$f$,
-                               $f$'ffffffff-ffff-ffff-ffff-ffffffffffff'::uuid$f$]
-        -- No text is the highest in every collation. Those above this one are only slower.
-        else array[$f$''::text$f$, $f$greatest(E'\u9FA5'::text, E'\uFFFF'::text)$f$] end;
-    v_none constant text := format($f$ and %I = any ('{}'::text::%s[])$f$, anchor,
-                                   acs_private.column_type(target, anchor));
-    v_tests text[] := '{}';
-    v_lists text := '';
-    v_col jsonb;
+    -- Whoever may write a row can make herself its owner, so that is no way to what takes more.
+    v_unguarded constant text := (
+        select format(' and num_nonnulls(%s) = 0', string_agg(quote_ident(c ->> 'name'), ', '))
+        from jsonb_array_elements(columns) c
+        where action = 'delete' and c -> 'delete' <> c -> 'write' having count(*) > 0);
+    v record;
 begin
-    for v_col in select jsonb_array_elements(columns) loop
-        if v_col ->> 'holds' = 'item' then
-            return null;
-        elsif v_col ->> 'holds' = 'owner' and not v_col ? 'kind'
-              and acs_private.key_type(target, v_col) = 'bigint' then
-            v_lists := v_lists || ' or ' || acs_private.column_check(target, v_col, action);
-        else
-            v_lists := v_lists || format(
-                ' or %I = any (array(select acs.policy_values(%L::text[] || %L::regclass::oid::text, '
-                '%L, true)::%4$s))', v_col ->> 'name', acs_private.policy_test(v_col, action), target,
-                acs_private.key_type(target, v_col));
-        end if;
-        if v_col ->> 'holds' <> 'owner' then
-            v_tests := v_tests || array[acs_private.policy_test(v_col, action)];
-        end if;
-    end loop;
-    -- Partitions share a sub-select's value, but one may be filtered and the next read by index. So for
-    -- them each scan notes its own way. The sub-selects there keep the planner from making the calls.
-    return format(
-        case when (select c.relkind = 'p' or c.relhassubclass from pg_class c where c.oid = target) then
-        $f$%1$I is null
-           or %1$I > %3$s and %1$I >= case when acs.policy_scan((select 'index')) then %2$s end
-           or %1$I > %3$s %7$s
-           or %1$I >= case when current_setting('partygraph.by_index', true) is distinct from 'on'
-                           then (select %2$s)
-                           else (select %2$s where acs.policy_scan('open', %4$L, %5$L)) end
-              and %1$I <= %3$s
-           or %1$I > %3$s and %1$I >= case when acs.policy_scan((select 'done')) then %2$s end %6$s$f$
-        else
-        $f$%1$I is null
-           or %1$I > %3$s and %1$I >= (select %2$s where acs.policy_scan('index'))
-           or %1$I > %3$s %7$s
-           or %1$I >= (select %2$s where current_setting('partygraph.by_index', true) is distinct from 'on'
-                                      or acs.policy_scan('open', %4$L, %5$L))
-              and %1$I <= %3$s %6$s$f$ end,
-        anchor, v_ends[1], v_ends[2], v_tests, target, v_lists, repeat(v_none, 3));
+    select string_agg(c.condition, ' or ' order by c.n) filter (where c.project_p) as projects,
+           string_agg(c.condition, ' or ' order by c.col ->> 'holds' <> 'owner', c.n)
+               filter (where not c.project_p) as others,
+           count(*) filter (where c.project_p) > 1 as several_p,
+           string_agg(c.value, ', ' order by c.n) filter (where c.project_p) as row_values,
+           array_agg(acs_private.policy_test(c.col, action) order by c.n) filter (where c.project_p) as tests
+    into v
+    from (select c.col, c.n, c.col ->> 'holds' in ('project', 'key') as project_p,
+                 concat(acs_private.column_check(target, c.col, action, null, probe_p),
+                        case c.col ->> 'holds' when 'owner' then v_unguarded end) as condition,
+                 acs_private.column_text(target, c.col) as value
+          from jsonb_array_elements(columns) with ordinality c (col, n)) c;
+    -- A row is behind the walls of each of its projects, whichever column would let the user in.
+    return '(select acs.current_system_p() as s) or ' || format(
+        concat_ws(' or ',
+            case when v.several_p then '(%1$s) and (num_nonnulls(%3$s) = 1 or %4$s)'
+                 when v.projects is not null then '%1$s' end,
+            case when v.projects is null then '%2$s' when v.others is not null then '(%2$s) and %4$s' end),
+        v.projects, v.others, v.row_values, format('acs.row_admits_p(array[%s], %L)', v.row_values, v.tests));
 end;
 $$;
 
-comment on function acs_private.row_reach is
-'Null if a column holds items, since half of all items may be public and no list of them is made.';
-
-create or replace function acs_private.row_condition(
-    target regclass, columns jsonb, action text, anchor text, or_else text default null
-)
-returns text
-language plpgsql stable
-as $$
-begin
-    return concat('(' || case when anchor is not null
-                             then acs_private.row_reach(target, columns, action, anchor) end
-                      || ') and ',
-                  '(', or_else || ' or ', acs_private.row_check(target, columns, action, anchor is null),
-                  ')');
-end;
-$$;
-
-comment on function acs_private.row_condition is
-'Whether any of the columns lets the current user at a row. Without an anchor it probes each row.';
+comment on function acs_private.row_check is 'Whether any of the columns lets the current user at a row.';

@@ -42,7 +42,7 @@ begin
                                   pg_get_expr(p.polwithcheck, target))
                  from pg_policy p
                  where p.polrelid = target and p.polpermissive = permissive_p
-                   and p.polname !~ '^partygraph_(base|select|insert|update|delete)$');
+                   and p.polname !~ '^partygraph_(base|select|insert|update|delete|speed)$');
 end;
 $$;
 
@@ -75,6 +75,11 @@ begin
     from jsonb_array_elements(acs_private.rule_columns(v_rule, 'project', 'key', 'parent')) c,
          jsonb_each_text(c - '{name,holds,kind}'::text[]) n
     where not exists (select from acs.privileges p where p.privilege = n.value)
+    union all
+    select target, 'its policies are an earlier version''s, and let a user through a wall by another column', true
+    from acs_private.outdated_tables o
+    where o.table_oid = target and not v_rule ? 'projects' and jsonb_array_length(v_rule -> 'columns') > 1
+      and acs_private.rule_columns(v_rule, 'project', 'key') <> '[]'
     union all
     -- 0.1.0 checked a row that changes partition in a BEFORE trigger.
     select distinct target, 'a trigger of its own can move a row to where the user may not write', true

@@ -1,165 +1,126 @@
--- All that the current user has, for a policy. A "test" is the array {holds, need, kind, slot}: what a
--- column holds, the privilege or rights that the user needs there, the kind of project or the issuer,
--- and a name for the test's own settings. In a policy's <reach>, the table's oid follows.
+-- All that the current user has, for a policy. A "test" is the array {holds, need, kind}: what a column
+-- holds, the privilege or rights that the user needs there, and the kind of project or the issuer.
+--
+-- Most documents are open to exactly those who have their folder. So for a table of projects inside
+-- projects of another kind, two short lists stand for the long one of all her rows:
+--
+--   {parent, need, kind, parent kind}   her folders, but for those with a document that is set apart
+--   {row, need, kind, parent kind}      her documents in those, and those that were given directly
+--
+-- That trusts a row's parent column. Where acs_private.drifted_kinds says not to, the first list is empty
+-- and the second has all her documents.
 
--- The view acs_private.project_grants is the rule. This follows it in steps, so that each group, source
--- and wall is looked at once however many ways lead there, and too long a list is given up early.
-create or replace function acs_private.current_projects(
-    privilege text, most bigint default null, most_grants bigint default null
-)
-returns bigint[]
+-- Only the spelling that PostgreSQL prints counts, or projects '7' and '07' would share one row.
+create or replace function acs_private.fits_p(key text, type_name text)
+returns boolean
+language sql immutable parallel safe
+as $$
+select case
+    when type_name = 'uuid'
+        then translate(key, '123456789abcdef', '000000000000000') = '00000000-0000-0000-0000-000000000000'
+    when type_name is distinct from 'bigint' then true
+    when octet_length(key) < 19 and ascii(key) > 48 and ltrim(key, '0123456789') = '' then true  -- Quickly.
+    when key ~ '^(0|-?[1-9][0-9]*)$' then key::numeric between -9223372036854775808 and 9223372036854775807
+end
+$$;
+
+comment on function acs_private.fits_p is 'Whether a column of this type can hold the key.';
+
+create or replace function acs_private.current_keys(privilege text, kind text, directly_p boolean default false)
+returns text[]
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+declare
+    v_user_id constant bigint := acs_private.named_user_id();
+    v_now constant timestamptz := clock_timestamp();
+    v_keys text[] := '{}';
+    v_part text[];
+begin
+    for v_part in
+        select r.project_keys from acs_private.reach(v_user_id, v_now, privilege, coalesce(kind, ''), directly_p) r
+    loop
+        v_keys := v_keys || v_part;
+    end loop;
+    return v_keys;
+end;
+$$;
+
+comment on function acs_private.current_keys is
+'The keys of the projects of this kind on which the current user has the privilege. They may repeat.';
+
+create or replace function acs_private.current_contents(privilege text, kind text, parent_kind text, rows_p boolean)
+returns text[]
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+declare
+    v_user_id constant bigint := acs_private.named_user_id();
+    v_now constant timestamptz := clock_timestamp();
+    v_ids bigint[];
+    v_keys text[];
+    v_mixed_ids bigint[];
+begin
+    if exists (select from acs_private.drifted_kinds d where d.kind = kind) then
+        return case when rows_p then acs_private.current_keys(privilege, kind) else '{}' end;
+    elsif not exists (select from acs_private.apart_projects a where a.kind = kind) then
+        return acs_private.current_keys(privilege, case when rows_p then kind else parent_kind end, rows_p);
+    end if;
+
+    select array_agg(k.id), array_agg(k.key) into v_ids, v_keys
+    from (select unnest(r.project_ids), unnest(r.project_keys)
+          from acs_private.reach(v_user_id, v_now, privilege, parent_kind, false) r) k (id, key);
+    v_mixed_ids := array(select distinct a.parent_id from acs_private.apart_projects a
+                         where a.kind = kind and a.parent_id = any (v_ids));
+    if not rows_p then
+        return case when v_mixed_ids = '{}' then coalesce(v_keys, '{}') else array(
+            select k.key from (select unnest(v_ids), unnest(v_keys)) k (id, key)
+            where k.id not in (select unnest(v_mixed_ids))) end;
+    end if;
+
+    v_ids := array(select a.project_id from acs_private.apart_projects a
+                   where a.kind = kind and a.parent_id = any (v_mixed_ids));
+    v_ids := array(select unnest(v_ids)
+                   except
+                   select h.project_id from acs_private.held(v_ids, v_user_id) h,
+                                            acs_private.giving(h.privilege, privilege));
+    return acs_private.current_keys(privilege, kind, true) || array(
+        select p.project_key
+        from unnest(v_mixed_ids) m (id),
+             lateral (select * from acs.projects p where p.parent_id = m.id offset 0) p
+        where p.kind = kind and p.project_id not in (select unnest(v_ids)));
+end;
+$$;
+
+comment on function acs_private.current_contents is 'The list of the test "parent", or with rows_p of "row".';
+
+create or replace function acs_private.current_values(test text[])
+returns text[]
 language plpgsql stable parallel safe
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
 set enable_sort = off set jit = off
 as $$
 #variable_conflict use_variable
 declare
-    v_user_id constant bigint := acs.current_user_id();
+    v_user_id constant bigint := acs_private.named_user_id();
     v_now constant timestamptz := clock_timestamp();
-    v_read bigint;
-    v_party_ids bigint[];
-    v_source_ids bigint[];
-    v_ids bigint[] := '{}';
-    v_part record;
 begin
-    select count(*), array_agg(distinct m.party_id) filter (where m.in_force @> v_now)
-    into v_read, v_party_ids
-    from (select m.party_id, m.in_force from acs_private.user_parties m
-          where m.user_id = v_user_id limit most_grants) m;
-    if v_read = most_grants then
-        return null;
-    end if;
-
-    select count(*), array_agg(distinct g.project_id) filter (
-               where g.period @> v_now
-                 and g.privilege = any (array(select c.privilege from acs_private.privilege_closure c
-                                              where c.included = privilege))
-                 and (g.min_rights = 1 or acs_group.rights(g.party_id, v_user_id) >= g.min_rights))
-    into v_read, v_source_ids
-    from (select g.project_id, g.party_id, g.privilege, g.min_rights, g.period
-          from acs_private.grant_index g where g.party_id = any (v_party_ids) limit most_grants) g;
-    if v_read = most_grants then
-        return null;
-    elsif v_source_ids is null or not (select t.tree_p from acs_private.project_shape t) then
-        return coalesce(v_source_ids, '{}');
-    end if;
-
-    if most is not null then
-        perform from acs_private.project_closure c where c.source_id = any (v_source_ids)
-        offset most limit 1;
-        if found then
-            return null;
-        end if;
-    end if;
-    for v_part in
-        select c.wall_ids, array_agg(c.project_id) as ids from acs_private.project_closure c
-        where c.source_id = any (v_source_ids) group by c.wall_ids
-    loop
-        if acs_private.inside_walls_p(v_part.wall_ids, v_user_id) then
-            v_ids := v_ids || v_part.ids;
-        end if;
-    end loop;
-    return v_ids;
+    case test[1]
+        when 'owner' then
+            return case when test[3] <> '' then acs.current_subjects(test[3]) else array(
+                select u.external_id from acs.users u where u.user_id = (select acs.current_user_id())) end;
+        when 'group' then
+            return acs.current_group_ids(test[2]::integer);
+        when 'project' then
+            return array(select unnest(r.project_ids) from acs_private.reach(v_user_id, v_now, test[2], null, false) r);
+        when 'key' then
+            return acs_private.current_keys(test[2], test[3]);
+        when 'parent', 'row' then
+            return acs_private.current_contents(test[2], test[3], coalesce(test[4], ''), test[1] = 'row');
+        else
+            return '{}';
+    end case;
 end;
 $$;
 
-comment on function acs_private.current_projects is
-'The projects on which the current user has the privilege; ids may repeat. Null as soon as that takes
-reading over `most` projects, or `most_grants` of the user''s memberships or grants.';
-
-create or replace function acs_private.current_values(
-    test text[], most bigint default null, most_grants bigint default null
-)
-returns text[]
-language plpgsql stable
-set plan_cache_mode = force_generic_plan set jit = off
-as $$
-#variable_conflict use_variable
-declare
-    v_ids bigint[];
-begin
-    if test[1] = 'owner' then
-        return case when test[3] <> '' then acs.current_subjects(test[3]) else array(
-            select u.external_id from acs.users u where u.user_id = (select acs.current_user_id())) end;
-    elsif test[1] = 'group' then
-        return acs.current_group_ids(test[2]::integer);
-    end if;
-    v_ids := acs_private.current_projects(test[2], most, most_grants);
-    if test[1] = 'project' or v_ids is null then
-        return v_ids;
-    end if;
-    return array(select p.project_key
-                 from (select distinct unnest(v_ids) order by 1) i (id),
-                      lateral (select p.kind, p.project_key from acs.projects p
-                               where p.project_id = i.id offset 0) p
-                 where p.kind = test[3]);
-end;
-$$;
-
-comment on function acs_private.current_values is
-'The ids or keys with which a column passes the test. Null as for acs_private.current_projects.';
-
-create or replace function acs_private.short_list_p(test text[], probes bigint)
-returns boolean
-language plpgsql stable
-as $$
-begin
-    -- A probe costs about as much as reading 32 grants, or 128 projects below them, or the keys of 32.
-    return test[1] = 'group' or acs_private.current_projects(
-        test[2], probes * case test[1] when 'key' then 32 else 128 end, probes * 32) is not null;
-end;
-$$;
-
-comment on function acs_private.short_list_p is
-'Whether listing all that passes the test costs less than checking this many values one by one.';
-
-create or replace function acs_private.longest_list(target regclass)
-returns bigint
-language plpgsql stable
-as $$
-begin
-    return (select greatest(1000, pg_relation_size(c.oid) / 256) from pg_class c
-            where c.oid = target and not c.relhassubclass);
-end;
-$$;
-
-comment on function acs_private.longest_list is
-'From how many ids on it is quicker to read the whole table than to look each up; null for a parent.';
-
-create or replace function acs_private.list_stamp()
-returns text
-language sql stable
-return case when pg_current_xact_id_if_assigned() is null then
-    extract(epoch from statement_timestamp())::text || '/' || pg_current_snapshot()::text || '/'
-    || coalesce(acs_private.named_user_id()::text, '') || '/' end;
-
-comment on function acs_private.list_stamp is
-'All that a list depends on, so that one with the same stamp can be used again. Null once the
-transaction has written, since a snapshot does not show its own changes.';
-
-create or replace function acs_private.all_pass_p(values_given text[], test text[])
-returns boolean
-language plpgsql stable
-as $$
-declare
-    v_value text;
-begin
-    if cardinality(values_given) > 8 and test[1] <> 'item' then
-        if acs_private.short_list_p(test, cardinality(values_given)) then
-            return not exists (select unnest(values_given)
-                               except
-                               select unnest(acs_private.current_values(test)));
-        end if;
-    end if;
-    foreach v_value in array coalesce(values_given, '{}') loop
-        if (case when test[1] = 'item' then acs.current_item_rights(v_value::bigint) >= test[2]::integer
-                 else acs.policy_probe(v_value, test) end) is not true then
-            return false;
-        end if;
-    end loop;
-    return true;
-end;
-$$;
-
-comment on function acs_private.all_pass_p is
-'Whether the current user passes the test with each of these values, by the cheaper way.';
+comment on function acs_private.current_values is 'The ids or keys with which a column passes the test.';

@@ -115,7 +115,7 @@ begin
     from pg_trigger t where t.tgrelid = target and t.tgname = 'partygraph_rule' and t.tgnargs = 2;
     if found then
         v_end := position(decode('00', 'hex') in v_arguments);
-        rule := convert_from(substr(v_arguments, 1, v_end - 1), getdatabaseencoding());
+        rule := convert_from(substr(v_arguments, 1, v_end - 1), getdatabaseencoding())::jsonb - 'format';
         seal := convert_from(rtrim(substr(v_arguments, v_end + 1), decode('00', 'hex')), 'UTF8');
         for v_number in 0 .. jsonb_array_length(rule -> 'columns') - 1 loop
             rule := jsonb_set(rule, array['columns', v_number::text, 'name'], to_jsonb(
@@ -127,7 +127,7 @@ $$;
 
 comment on function acs_private.recorded_rule is
 'What partygraph_rule says, under the columns'' present names. As stored, a column''s name is its
-position in column_names.';
+position in column_names, and "format" is the number of the migration whose policies go with it.';
 
 create or replace function acs_private.protection_rule(target regclass)
 returns jsonb
@@ -188,7 +188,7 @@ end;
 $$;
 
 comment on function acs_private.protection_parts is
-'The skeleton of each clause of our policies on a table, and of each of our triggers there.';
+'The skeleton of each clause of our deciding policies on a table, and of each of our triggers there.';
 
 create or replace function acs_private.sealed(parts jsonb)
 returns jsonb

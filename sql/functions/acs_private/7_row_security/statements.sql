@@ -10,7 +10,7 @@ begin
         from acs_private.protection_triggers t where t.tgrelid = target and t.tgparentid = 0
         union all
         select format('drop policy %I on %s', p.polname, target) from pg_policy p
-        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete)$');
+        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$');
 end;
 $$;
 
@@ -19,27 +19,31 @@ returns text[]
 language plpgsql stable
 as $$
 declare
-    v_columns constant jsonb :=
-        acs_private.rule_columns(rule, 'group', 'project', 'owner', 'item', 'key');
+    v_columns constant jsonb := acs_private.deciding_columns(rule);
     v_projects_p constant boolean := rule ? 'projects';
+    v_by_key_p constant boolean := rule ? 'by_key';
     v_create constant text := 'create policy partygraph_%s on %s as restrictive for %1$s ';
+    v_write constant text := acs_private.row_check(target, v_columns, 'write', v_by_key_p);
+    v_reach constant text := case when not v_by_key_p then acs_private.row_reach(target, v_columns, 'read', anchor) end;
 begin
-    -- A row gets its project after the statement, from a trigger that also judges it. For RETURNING
-    -- it must be readable before that, when it has the ctid that no stored row has.
+    -- A new or changed row that is a project is judged by a trigger, when it gets that project.
     return array[
-        format(v_create || 'using (%3$s)', 'select', target, acs_private.row_condition(
-            target, v_columns, 'read', anchor,
-            case when v_projects_p then $f$ctid = '(4294967295,0)'$f$ end)),
+        format(v_create || 'using (%3$s)', 'select', target,
+               concat(case when v_projects_p then 'acs.new_row_p(ctid) or ' end,
+                      acs_private.row_check(target, v_columns, 'read', v_by_key_p))),
         format(v_create || 'with check (%3$s)', 'insert', target, case
             when v_projects_p
             then '(select acs.current_user_id()) is not null or (select acs.current_system_p())'
-            else acs_private.row_check(target, v_columns, 'write') end),
-        format(v_create || 'using (%3$s) with check (%4$s)', 'update', target,
-               acs_private.row_condition(target, v_columns, 'write', anchor),
-               case when v_projects_p then 'true'
-                    else acs_private.row_check(target, v_columns, 'write') end),
+            else v_write end),
+        format(v_create || 'using (%3$s) with check (%4$s)', 'update', target, v_write,
+               case when v_projects_p then 'true' else v_write end),
         format(v_create || 'using (%3$s)', 'delete', target,
-               acs_private.row_condition(target, v_columns, 'delete', anchor))];
+               acs_private.row_check(target, v_columns, 'delete', v_by_key_p))
+    ] || case when v_reach is not null then array[
+        format('create policy partygraph_speed on %s as restrictive for select using (%s)', target, v_reach),
+        format('comment on policy partygraph_speed on %s is %L', target,
+               'Only for speed: it lets indexes find the rows that partygraph_select allows. '
+               'Dropping it changes no answer.')] end;
 end;
 $$;
 
@@ -104,7 +108,7 @@ returns text[]
 language plpgsql stable
 as $$
 declare
-    v_stored constant jsonb := jsonb_set(rule, '{columns}', (
+    v_stored constant jsonb := jsonb_set(rule || '{"format": 3}', '{columns}', (
         select jsonb_agg(c.col || jsonb_build_object(
                    'name', array_position(column_names, c.col ->> 'name')) order by c.n)
         from jsonb_array_elements(rule -> 'columns') with ordinality c (col, n)));
@@ -129,12 +133,9 @@ declare
     -- Ours would override the table's own, so it is added only where there is none.
     v_opened constant oid[] := array(
         select o.table_oid from acs_private.opened_tables o where o.table_oid = any (v_tables));
-    v_anchor constant text := case when not rule ? 'by_key' then acs_private.anchor_column(
-        target, acs_private.rule_columns(rule, 'group', 'project', 'owner', 'item', 'key')) end;
+    v_anchor constant text := acs_private.anchor_column(target, acs_private.deciding_columns(rule));
     v_names constant text[] := array(
-        select distinct n from (select c ->> 'name' from jsonb_array_elements(rule -> 'columns') c
-                                union all select v_anchor) c (n)
-        where n is not null order by n);
+        select distinct c ->> 'name' from jsonb_array_elements(rule -> 'columns') c order by 1);
     v_table regclass;
     v_statements text[];
 begin
@@ -172,8 +173,8 @@ begin
     return array(
         select format('column %I of %s has no index, so queries may read the whole table',
                       r.col ->> 'name', t.table_name)
-        from jsonb_array_elements(
-                 acs_private.rule_columns(rule, 'group', 'project', 'owner', 'item', 'key')) r (col),
+        from jsonb_array_elements(acs_private.deciding_columns(rule)) d (col),
+             acs_private.column_lists(d.col, 'read') r (col),
              lateral (
                  select c.oid::regclass
                  from unnest(v_tables) with ordinality t (oid, n)

@@ -33,8 +33,8 @@ begin
                    else 'An earlier version wrote them. As the table''s owner, run: '
                         'select acs.protect_again(%L)' end,
                coalesce(pg_partition_root(t.table_name), t.table_name)))
-    from acs.protected_tables t
-    where t.outdated_p and has_any_column_privilege(acs_private.session_role()::name, t.table_name,
+    from (select o.table_oid::regclass from acs_private.outdated_tables o where o.first_p) t (table_name)
+    where has_any_column_privilege(acs_private.session_role()::name, t.table_name,
                                                     'select, insert, update');
 end;
 $$;

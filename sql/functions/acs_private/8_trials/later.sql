@@ -57,10 +57,7 @@ begin
               from acs_private.project_closure c where c.project_id = any (v_ids)
               group by c.source_id, c.wall_ids offset 0) s,
              lateral (select g.privilege,
-                             v_active * tstzmultirange(g.period)
-                             * acs_private.party_term(g.party_id, v_user_id, g.min_rights)
-                             * coalesce((select range_intersect_agg(acs_private.party_term(w.id, v_user_id, 1))
-                                         from unnest(s.wall_ids) w (id)), '{(,)}') as term
+                             v_active * acs_private.grant_term(g, v_user_id, s.wall_ids) as term
                       from acs_private.grant_index g
                       where g.project_id = s.source_id
                         and g.party_id = any (array(select m.party_id from acs_private.user_parties m

@@ -1,35 +1,3 @@
--- A user in thousands of groups is in most of them by several ways, which the view cannot drop cheaply.
-create or replace function acs_private.grants_to(user_id bigint, at timestamptz)
-returns table (source_id bigint, privilege text)
-language sql stable parallel safe
-as $$
-select g.project_id, g.privilege
-from unnest(grants_to.user_id || array(
-         select distinct m.group_id from acs.group_member_index m
-         where m.member_id = grants_to.user_id and m.in_force @> grants_to.at)) m (party_id),
-     lateral (select g.project_id, g.privilege, g.period, g.min_rights
-              from acs_private.grant_index g where g.party_id = m.party_id offset 0) g
-where g.period @> grants_to.at
-  and (g.min_rights = 1 or acs_group.rights(m.party_id, grants_to.user_id) >= g.min_rights)
-  and exists (select from acs_private.active_users_at(grants_to.at) u
-              where u.user_id = grants_to.user_id)
-$$;
-
-comment on function acs_private.grants_to is
-'acs_private.user_grants for one user, with each grant once.';
-
-create or replace function acs_private.giving(privilege text, included text)
-returns table (access_level integer)
-language sql stable parallel safe
-as $$
-select coalesce(c.access_level, 0) from acs_private.privilege_closure c
-where c.privilege = giving.privilege and c.included = giving.included offset 0
-$$;
-
-comment on function acs_private.giving is
-'A row, with the level of the first privilege or 0, if it includes the second. Joined, it is looked up
-once for all grants of one privilege.';
-
 -- There are two ways to a page of a user's projects, and either can be hopeless. Starting from her
 -- grants is, when she has very many; checking projects in id order is, when few of them are hers.
 -- So the two take turns, with a growing allowance, and both move the same cursor. A page then costs
@@ -58,12 +26,10 @@ declare
 begin
     if most is null then
         return query
-        select g.project_id, max(i.access_level)
-        from acs_private.project_grants g, acs_private.giving(g.privilege, privilege) i
-        where g.user_id = user_id and g.project_id > after_id
-        group by g.project_id
-        having kind is null or exists (select from acs.projects p
-                                       where p.project_id = g.project_id and p.kind = kind offset 0);
+        select r.id, max(r.access_level)
+        from (select unnest(r.project_ids) as id, r.access_level
+              from acs_private.reach(user_id, v_now, privilege, kind, false) r) r
+        where r.id > after_id group by r.id;
         return;
     end if;
 
@@ -75,9 +41,7 @@ begin
                         filter (where s.source_id > after_id))[least(v_step, 1e9)::integer]
             into v_source_ids, v_source_levels, v_from_grants_p, v_last_id
             from (select g.source_id, max(g.access_level) as access_level, count(*) as grants
-                  from (select g.source_id, i.access_level
-                        from acs_private.grants_to(user_id, v_now) g,
-                             acs_private.giving(g.privilege, privilege) i
+                  from (select * from acs_private.grants_to(user_id, v_now, privilege)
                         limit v_most_grants) g
                   group by g.source_id) s;
             exit when v_source_ids is null;
@@ -88,7 +52,7 @@ begin
             -- The next projects are among the next of each subtree, and no later than the last of
             -- as many that are given themselves.
             select array_agg(r.project_id), array_agg(case
-                       when (r.wall_ids is null or acs_private.inside_walls_p(r.wall_ids, user_id))
+                       when acs_private.inside_walls_p(r.wall_ids, user_id)
                         and (kind is null
                              or exists (select from acs.projects p
                                         where p.project_id = r.project_id and p.kind = kind offset 0))
@@ -144,48 +108,4 @@ $$;
 
 comment on function acs_private.project_page is
 'The first projects after an id on which the user has a privilege; all of them if most is null.
-access_level is the highest among the grants that give it, or 0.';
-
-create or replace function acs_private.holder_page(
-    project_id bigint, privilege text, most integer, after_id bigint
-)
-returns table (user_id bigint, name text, email text, access_level integer)
-language plpgsql stable
-set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
-set jit = off
-as $$
-#variable_conflict use_variable
-declare
-    v_now constant timestamptz := clock_timestamp();
-begin
-    -- Whoever is on the page is among the first page of every grant that reaches them.
-    return query
-    select a.user_id, n.name, n.email, a.access_level
-    from (select r.user_id, coalesce(max(g.access_level), 0) as access_level
-          from acs_private.project_closure c,
-               lateral (select * from acs_private.grants g
-                        where g.source_id = c.source_id and g.period @> v_now
-                          and exists (select from acs_private.privilege_closure i
-                                      where i.privilege = g.privilege and i.included = privilege
-                                      offset 0)
-                        offset 0) g,
-               lateral (select distinct m.user_id
-                        from acs_private.user_parties m
-                        where m.party_id = g.party_id and m.user_id > after_id
-                          and m.in_force @> v_now
-                          and (g.min_rights = 1
-                               or acs_group.rights(g.party_id, m.user_id) >= g.min_rights)
-                          and exists (select from acs_private.active_users u
-                                      where u.user_id = m.user_id offset 0)
-                          and (c.wall_ids is null
-                               or acs_private.inside_walls_p(c.wall_ids, m.user_id))
-                        order by m.user_id limit most) r
-          where c.project_id = project_id
-          group by r.user_id order by r.user_id limit most) a,
-         lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n;
-end;
-$$;
-
-comment on function acs_private.holder_page is
-'The first users after an id who have a privilege on the project; all of them if most is null.
 access_level is the highest among the grants that give it, or 0.';

@@ -1,0 +1,84 @@
+-- From a user down to her projects.
+
+create or replace function acs_private.grants_to(user_id bigint, at timestamptz, privilege text)
+returns table (source_id bigint, access_level integer)
+language sql stable parallel safe
+as $$
+select g.project_id, i.access_level
+-- A user in thousands of groups is in most of them by several ways.
+from unnest(grants_to.user_id || array(select distinct m.group_id from acs_private.memberships_at(grants_to.at) m
+                                       where m.member_id = grants_to.user_id)) m (party_id),
+     lateral (select g.project_id, g.privilege from acs_private.grants_at(grants_to.at) g
+              where g.party_id = m.party_id
+                and acs_private.rights_p(g.party_id, g.min_rights, grants_to.user_id) offset 0) g,
+     acs_private.giving(g.privilege, grants_to.privilege) i
+where exists (select from acs_private.active_users_at(grants_to.at) u where u.user_id = grants_to.user_id)
+$$;
+
+comment on function acs_private.grants_to is
+'Each share and grant that gives an active user the privilege, with the project on which it was given,
+and its level or 0. Walls are the caller''s.';
+
+create or replace function acs_private.heirs(source_id bigint, kind text)
+returns setof acs_private.project_closure
+language sql stable parallel safe
+as $$
+select * from acs_private.project_closure c where heirs.kind is null and c.source_id = heirs.source_id
+union all
+select * from acs_private.project_closure c where c.kind = heirs.kind and c.source_id = heirs.source_id
+$$;
+
+comment on function acs_private.heirs is
+'The project and all that inherit from it, or those of one kind. Each branch has its index.';
+
+create or replace function acs_private.reach(
+    user_id bigint, at timestamptz, privilege text, kind text, directly_p boolean
+)
+returns table (project_ids bigint[], project_keys text[], access_level integer)
+language sql stable parallel safe
+as $$
+select r.project_ids, r.project_keys, r.access_level
+-- Gathered first, so that each set of walls is tried once.
+from (select c.wall_ids, s.access_level, array_agg(c.project_id) as project_ids,
+             array_agg(c.project_key) as project_keys
+      from (select g.source_id, max(g.access_level) as access_level
+            from acs_private.grants_to(reach.user_id, reach.at, reach.privilege) g
+            where not reach.directly_p
+               or exists (select from acs.projects p
+                          where p.project_id = g.source_id and p.kind = reach.kind offset 0)
+            group by g.source_id) s,
+           lateral (select * from acs_private.heirs(s.source_id, reach.kind) offset 0) c
+      group by c.wall_ids, s.access_level offset 0) r
+where acs_private.inside_walls_p(r.wall_ids, reach.user_id)
+$$;
+
+comment on function acs_private.reach is
+'All the projects on which the user has the privilege, in parts; one may be in several. kind keeps those
+of one kind, and directly_p only what was given on a project of that kind.';
+
+create or replace function acs_private.reach_within_p(user_id bigint, kind text, most bigint, most_grants bigint)
+returns boolean
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_source_ids constant bigint[] := array(
+        select g.project_id
+        from acs_private.user_parties m
+        left join lateral (select g.project_id from acs_private.grant_index g
+                           where g.party_id = m.party_id offset 0) g on true
+        where m.user_id = user_id limit most_grants);
+begin
+    if cardinality(v_source_ids) = most_grants then
+        return false;
+    end if;
+    perform from (select distinct unnest(v_source_ids)) s (id),
+                 lateral (select from acs_private.heirs(s.id, kind) offset 0) c
+    offset most limit 1;
+    return not found;
+end;
+$$;
+
+comment on function acs_private.reach_within_p is
+'Whether acs_private.reach would read at most this many projects, and this many memberships and
+grants. It applies no clause: it is only for choosing a way.';
