@@ -95,6 +95,11 @@ def test_ids_alone_will_do_and_the_account_takes_an_address_later(db, one, heade
     assert (accounts(db), in_force(db)) == ("ida -jon", "eng:ida ops:jon")
 
 
+def test_a_footer_in_the_column_of_numbers_is_nobody(db, one):
+    [notice] = one(f"Employee ID,Name,Email\n501,Ida Imber,{IDA}\nTotal: 1,,\n").notices
+    assert accounts(db) == "ida" and "has no address; left out" in notice.message
+
+
 def test_another_employers_number_takes_over_no_account(db, one):
     one("Employee ID,Name\n501,Ida Imber\n", source="acme")
     with pytest.raises(ImportRefused, match="another employer"):

@@ -26,10 +26,11 @@ def spread(staging: Staging, table: str, origin: int, layout: Layout, numbered: 
         )
 
     if table == "users":
-        # An employee's number is an id only for someone who has, or had, no address.
+        # An employee's number is an id only for someone with a name who has, or had, no address.
         staging.session.run(
             f"""update import_users s set issuer = null, directory_id = null
-                where s.origin = {origin} and {numbered} and s.email is not null
+                where s.origin = {origin} and {numbered}
+                  and (s.email is not null or num_nonnulls(s.first_names, s.last_name, s.name) = 0)
                   and not exists (select from acs.user_identities i
                                   where (i.issuer, i.subject) = (s.issuer, s.directory_id))"""
         )
