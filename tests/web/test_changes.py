@@ -33,7 +33,7 @@ def test_a_user_is_created_edited_given_periods_and_erased_under_the_actors_id(r
     assert acs.user.active_p(user)
     root.confirm(f"{url}/set-status", status_name="on holiday")
     assert not acs.user.active_p(user)
-    root.confirm(f"{url}/erase")
+    assert "Erased: Solo." in root.confirm(f"{url}/erase").text
     assert "solo" not in root.get(url).text.lower()
     assert {entry.actor_id for entry in acs.audit_feed(after=before)} == {users["root"]}
 

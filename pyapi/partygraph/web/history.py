@@ -83,7 +83,7 @@ _COLUMNS = {
     "user_state": ("state", ""),
     "email_verified_p": ("address verified", ""),
     "group_name": ("renamed", ""),
-    "project_name": ("renamed", "none"),
+    "project_name": ("renamed", "its key"),
 }
 _EVENTS = {"password_changed_at": "password", "erased_at": "erased"}
 

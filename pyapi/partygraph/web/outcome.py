@@ -11,7 +11,8 @@ from partygraph.web.words import moment, tense
 _LAST = "select coalesce(max(change_id), 0) as id from acs.audit_log"
 _ENTRIES = """
     select distinct on (e.party_id, e.subject, x.object_id, x.privilege)
-           e.party_id, e.subject, x.*,
+           e.party_id, e.subject, x.*, acs_user.active_p(e.party_id) as active_p,
+           (select u.user_state from acs.users u where u.user_id = e.party_id) as account,
            (e.new_values ->> 'valid_from')::timestamptz as valid_from,
            (e.new_values ->> 'valid_until')::timestamptz as valid_until,
            case e.subject when 'membership' then x.state = 'approved'
@@ -65,6 +66,13 @@ _UNMODERATED = """
 
 _EXPLAINED = ("membership", "share", "grant")
 _DATED = (*_EXPLAINED, "role assignment")
+_ACCOUNTS = {
+    None: "does not exist",
+    "authorized": "is inactive by its status",
+    "banned": "is banned",
+    "deleted": "is closed",
+    "rejected": "is rejected",
+}
 _OBSTACLES = {
     "wall": "a wall keeps them out",
     "suspended": "it is suspended until the group's constraints are met",
@@ -102,7 +110,7 @@ def observe(visit: Visit, change: Callable[[], str | Done], ids: Mapping[str, in
 
     asked = {"last": last, "who": list(done.who)}
     entries = visit.query(_ENTRIES, **asked)
-    visit.afresh().look_up(done.who)
+    visit.look_up(done.who)
     doubts: dict[str, list[int]] = {}
     for entry in entries:
         for doubt in _doubts(visit, entry):
@@ -163,11 +171,8 @@ def _obstacle(visit: Visit, entry: Any) -> str | None:
         return f"it ended on {moment(entry.valid_until)}"
     if entry.has_p:
         return None
-    if visit.link(entry.party_id).kind == "user" and not visit.acs.user.active_p(entry.party_id):
-        state = visit.link(entry.party_id).state or ""
-        if state == "no account":
-            return "there is no account"
-        return f"the account {state}" if state.startswith("needs") else f"the account is {state}"
+    if visit.link(entry.party_id).kind == "user" and not entry.active_p:
+        return "the account " + _ACCOUNTS.get(entry.account, entry.account)
     if tense(entry) == "future":
         return f"it starts on {moment(entry.valid_from)}"
     ways = _ways(visit, entry) if entry.subject in _EXPLAINED else []

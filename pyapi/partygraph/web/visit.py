@@ -200,7 +200,9 @@ class Visit:
             return link
         if not (self.admin_p or then.kind in ("user", "person") or self.knows(object_id)):
             return Link(f"another {then.kind}", then.kind)
-        return link._replace(name=f"{then.name} (deleted)" if link.kind == "unknown" else then.name)
+        said_p = (entry.subject, entry.action) == (then.kind, "delete")
+        gone_p = link.kind == "unknown" and not said_p
+        return link._replace(name=f"{then.name} (deleted)" if gone_p else then.name)
 
     def plainly(self, text: str) -> str:
         """Words of the database's, with names for its ids and with times as the pages have them."""
