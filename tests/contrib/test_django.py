@@ -37,7 +37,7 @@ def manage(python, empty_dsn):
 
 def test_the_sites_own_suites_pass_in_a_test_database(manage, developer_dsn):
     output = manage("test", "--pattern", "suite_*.py", "--noinput", dsn=developer_dsn)
-    assert int(re.search(r"Ran (\d+) tests", output)[1]) >= 40
+    assert int(re.search(r"Ran (\d+) tests", output)[1]) >= 65
     assert "Warning" not in output
 
 

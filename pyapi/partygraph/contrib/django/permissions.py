@@ -110,6 +110,8 @@ class _Permitted(Func):
 def permitted(queryset: Any, user: Any, privilege: str) -> Any:
     """The rows of a query set, manager or model on whose project the user has the privilege."""
     queryset = getattr(queryset, "_default_manager", queryset).all()
+    if identity.who_is(user) == identity.STRANGER:
+        raise TypeError(f"permitted takes a Django user, not a {user.__class__.__name__}")
     with suppress(SynchronousOnlyOperation):
         _deciding_fields(queryset.model, queryset.db)
     if not _is_active(user):

@@ -53,7 +53,9 @@ def _lifted(
         for table, _, _ in tables:
             acs.unprotect(table)
         yield
-        for table, own, rule in tables if restore else []:
+        for table, own, rule in tables:
+            if own and not restore:
+                continue
             if own:
                 columns = [
                     c | {"name": name} if c["name"] == names[0] else c for c in rule["columns"]
@@ -141,8 +143,7 @@ def _apply(
     apply: Callable[..., Any], migration: Any, state: Any, editor: Any, *more: Any, **options: Any
 ) -> Any:
     for step in migration.operations if migration.replaces else []:
-        given = getattr(step, "_constructor_args", ((), {}))[1]
-        if isinstance(step, Protect) and given.keys() == {"model_name", "kind"}:
+        if isinstance(step, Protect) and step._constructor_args[1].keys() == {"model_name", "kind"}:
             warnings.warn(
                 f"{migration} may have lost the arguments of {step.describe()} as it was squashed. "
                 "Copy them from the original migration, or pass arguments={} if it had none.",

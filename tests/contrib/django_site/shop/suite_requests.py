@@ -124,8 +124,7 @@ class InATransaction(Requests, TestCase):
         device = SimpleNamespace(pk=self.ann.pk, is_authenticated=True, is_active=True)
         self.assertRaises(TypeError, acting_as, device)
         self.assertFalse(Backend().has_perm(device, "guest", self.site))
-        with as_system():
-            self.assertEqual(list(permitted(Repo, device, "guest")), [])
+        self.assertRaises(TypeError, permitted, Repo, device, "guest")
 
     def test_the_admins_redirect_to_a_hidden_row_takes_a_model_permission(self):
         User.objects.filter(pk=self.cy.pk).update(is_staff=True)
