@@ -28,7 +28,7 @@ begin
     -- They would show the system no rows, and a migration would skip them without a word.
     perform acs_private.fail('55000',
         format('the policies of %s do not know the system identity', t.table_name),
-        format(case when t.rule is null
+        format(case when acs_private.protection_rule(t.table_name) is null
                    then 'Its rule is lost, as when a column is dropped. Protect %s with all the arguments.'
                    else 'An earlier version wrote them. As the table''s owner, run: '
                         'select acs.protect_again(%L)' end,
