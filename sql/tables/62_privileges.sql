@@ -22,7 +22,8 @@ create table acs.privilege_hierarchy (
         references acs.privileges on delete cascade
 );
 
-create index privilege_hierarchy_child_ix on acs.privilege_hierarchy (child_privilege);
+-- With both columns, either index finds one inclusion at once, however many share its parent or child.
+create index privilege_hierarchy_child_ix on acs.privilege_hierarchy (child_privilege, privilege);
 
 comment on table acs.privilege_hierarchy is
 'privilege directly includes child_privilege. INSERT, COPY and DELETE are as safe as the functions.';

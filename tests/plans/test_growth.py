@@ -8,6 +8,10 @@ CLOSURE_WRITES = """
 select n_tup_ins + n_tup_upd + n_tup_del from pg_stat_xact_all_tables
 where relid = 'acs_private.privilege_closure'::regclass
 """
+INCLUSION_READS = """
+select sum(pg_stat_get_xact_tuples_returned(oid))::bigint from pg_class
+where starts_with(relname, 'privilege_hierarchy')
+"""
 CATALOGUE_READS = """
 select sum(seq_tup_read + idx_tup_fetch)::bigint from pg_stat_xact_all_tables
 where relname in ('pg_policy', 'pg_trigger', 'pg_inherits')
@@ -35,6 +39,15 @@ def test_an_inclusion_writes_only_the_pairs_that_it_joins(acs, conn):
     for change in acs.permission.add_child, acs.permission.remove_child:
         assert buffers(conn, partial(change, "analyst", "developer")) < 200
     assert conn.execute("select from acs.check_indexes()").rowcount == 0
+
+
+def test_many_privileges_that_include_one_do_not_read_each_others_inclusions(conn):
+    without_autovacuum(conn)
+    conn.execute("insert into acs.privileges select 'role' || n from generate_series(1, 1000) n")
+    conn.execute("analyze acs.privileges, acs.privilege_hierarchy")
+    include = """insert into acs.privilege_hierarchy
+                 select 'role' || n, 'developer' from generate_series(1, 1000) n"""
+    assert counted(conn, INCLUSION_READS, include) < 20 * 1000
 
 
 def test_protecting_a_partition_reads_nothing_about_its_siblings(conn):

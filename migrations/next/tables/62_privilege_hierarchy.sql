@@ -1,0 +1,2 @@
+drop index acs.privilege_hierarchy_child_ix;
+create index privilege_hierarchy_child_ix on acs.privilege_hierarchy (child_privilege, privilege);
