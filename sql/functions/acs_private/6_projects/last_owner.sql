@@ -7,14 +7,12 @@ create or replace function acs_private.owner_terms(project_id bigint)
 returns table (user_id bigint, term tstzmultirange, active_p boolean)
 language sql stable
 as $$
-select m.user_id,
-       tstzmultirange(g.period) * acs_private.party_term(g.party_id, m.user_id, g.min_rights) * t.tenure
-           * coalesce((select range_intersect_agg(acs_private.party_term(w.id, m.user_id, 1))
-                       from unnest(c.wall_ids) w (id)), '{(,)}'),
-       acs_user.active_p(m.user_id)
+select m.user_id, acs_private.grant_term(g.given, m.user_id, c.wall_ids) * t.tenure, acs_user.active_p(m.user_id)
 from (select * from acs_private.project_closure c where c.project_id = owner_terms.project_id offset 0) c,
-     lateral (select * from acs_private.grants g
-              where g.source_id = c.source_id and g.access_level = 50 offset 0) g,
+     lateral (select g, g.party_id from acs_private.grant_index g
+              where g.project_id = c.source_id
+                and coalesce(g.access_level, acs_private.privilege_level(g.privilege)) = 50
+              offset 0) g (given, party_id),
      lateral (select m.user_id from acs_private.user_parties m where m.party_id = g.party_id offset 0) m,
      lateral (select t.tenure from acs_private.tenures t where t.user_id = m.user_id offset 0) t
 $$;
