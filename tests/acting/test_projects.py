@@ -161,6 +161,11 @@ REFUSED = {
     ],
     "olga": [
         (MOVE + "({own}, {acme})", "who has 'deploy'"),
+        (
+            "update acs.membership_rels set valid_until = {soon} where member_id = {olga} |"
+            + (SHARE + "({lab}, {gov}, 40)"),
+            PROLONGS,
+        ),
         (MOVE + "({bench}, {app})", "a wall set above"),
         (WALL + "({app}, {Firm});" + MOVE + "({bench}, {app})", "a wall set above"),
         (UNSHARE + "({acme}, {olga})", LAST + " left"),

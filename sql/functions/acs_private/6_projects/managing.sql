@@ -21,11 +21,17 @@ create or replace function acs_private.closed_time(
 returns tstzmultirange
 language plpgsql stable
 as $$
+declare
+    v_term constant tstzmultirange := acs_private.privilege_term(project_id, user_id, privilege);
 begin
-    -- Whoever is made a maintainer could give it back to her, so that counts as her own access too.
-    return case when acs_private.includes_p(privilege, 'maintainer') then '{(,)}'
-                else acs_private.possible_term(party_id, user_id, min_rights) end
-           * acs_private.from_now() - acs_private.privilege_term(project_id, user_id, privilege);
+    -- Whoever is made a maintainer could give it back to her, so that counts as her own access too, and
+    -- for no longer than she is inside the walls.
+    if party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer') then
+        return acs_private.from_now() - v_term
+            * (select coalesce(range_intersect_agg(acs_private.party_term(w.id, user_id, 1)), '{(,)}')
+               from unnest(acs_private.walls_around(project_id)) w (id));
+    end if;
+    return acs_private.possible_term(party_id, user_id, min_rights) * acs_private.from_now() - v_term;
 end;
 $$;
 
