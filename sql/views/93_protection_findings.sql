@@ -25,10 +25,6 @@ from tables t,
                 true
          where t.gaps_p
          union all
-         select 'warning', 'its triggers were written by an earlier version: a row has no project yet in '
-                           'a trigger of its own', 'As its owner: ' || t.statement, true
-         where acs_private.old_triggers_p(t.table_name)
-         union all
          select * from acs_private.column_findings(t.table_name)
          union all
          select * from acs_private.row_drift(t.table_name)

@@ -125,6 +125,11 @@ def samples(conn, acs, ids, role_name):
         "valid_until": "2999-01-01",
     }
     by_function = {
+        "acs.adopt_rows": {
+            "keys": "{1}",
+            "mode": "adopt",
+            **dict.fromkeys(["parent_kinds", "parent_keys", "names"]),
+        },
         "acs.grant_access": {"role_name": role_name},
         "acs.revoke_access": {"role_name": role_name},
         "acs.set_administrators": {"group_id": ids.Team},

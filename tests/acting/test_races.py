@@ -60,6 +60,11 @@ def template(new_database):
     dsn = new_database()
     with psycopg.connect(dsn, autocommit=True) as conn:
         ids = site.add_projects(conn, site.build(conn))
+        # A move would let Olga deploy, and it takes someone who manages Choir to wall with it.
+        conn.execute(
+            """select acs_permission.grant_permission({own}, {olga}, 'deploy'),
+                      acs_group.add_component({Firm}, {Choir})""".format(**vars(ids))
+        )
     yield dsn, ids
     new_database.drop(dsn)
 
@@ -177,6 +182,7 @@ def test_of_two_owners_who_go_at_once_one_stays(conn, connect, ids, first, secon
         conn.execute(before.format(**vars(ids)))
     elif "leave" in second:
         conn.execute("select acs_group.add_member(%s, %s)", [ids.Choir, ids.tess])
+        conn.execute("select acs_group.add_member(%s, %s, 2)", [ids.Firm, ids.olga])
     olga, tess = acting(connect, ids.olga, level), acting(connect, ids.tess, level)
     olga.execute("select " + first.format(**vars(ids)))
     assert behind(olga, tess, "select " + second.format(**vars(ids))) == expected

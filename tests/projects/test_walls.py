@@ -106,7 +106,7 @@ def test_a_wall_holds_on_a_project_with_very_many_shares(acs, n, holders):
 def test_a_misspelt_group_that_builds_no_wall_is_warned_of(acs, conn, n):
     said = []
     conn.add_notice_handler(lambda notice: said.append(notice.message_primary))
-    acs.project.restrict_to(n.space, None)
+    acs.project.restrict_to(n.space, None, lift_p=True)
     assert said == []
     acs.project.restrict_to(n.space, acs.group.id("misspelt"))
     assert len(said) == 1 and "still has no wall" in said[0]

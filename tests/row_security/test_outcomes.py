@@ -30,6 +30,7 @@ class Drive:
             f"""create table folders (id int primary key, parent int {parent});
                 create table docs (id int primary key, folder int {parent});
                 create table reviews (doc int references docs {follower});
+                create index on folders (parent); create index on docs (folder);
                 create index on reviews (doc);
                 select acs.protect_as_projects('folders', 'id', 'folder', 'parent'),
                        acs.protect_as_projects('docs', 'id', 'doc', 'folder', 'folder'),

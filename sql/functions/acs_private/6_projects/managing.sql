@@ -27,9 +27,7 @@ begin
     -- Whoever is made a maintainer could give it back to her, so that counts as her own access too, and
     -- for no longer than she is inside the walls.
     if party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer') then
-        return acs_private.from_now() - v_term
-            * (select coalesce(range_intersect_agg(acs_private.party_term(w.id, user_id, 1)), '{(,)}')
-               from unnest(acs_private.walls_around(project_id)) w (id));
+        return acs_private.from_now() - v_term * acs_private.walls_term(acs_private.walls_around(project_id), user_id);
     end if;
     return acs_private.possible_term(party_id, user_id, min_rights) * acs_private.from_now() - v_term;
 end;
