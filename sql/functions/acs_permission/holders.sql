@@ -96,18 +96,16 @@ returns table (
 )
 language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
-set plan_cache_mode = force_generic_plan set jit = off
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_sort = off set jit = off
 as $$
 #variable_conflict use_variable
+declare
+    v_ids constant bigint[] := (acs_private.project_page(
+        user_id, privilege, kind, acs_private.page_limit(page_size), acs_private.cursor_id(after))).project_ids;
 begin
     return query
-    select a.project_id, p.kind, p.project_key, coalesce(p.project_name, p.project_key),
-           a.project_id::text
-    from acs_private.project_page(user_id, privilege, kind, acs_private.page_limit(page_size),
-                                  acs_private.cursor_id(after)) a,
-         lateral (select p.kind, p.project_key, p.project_name from acs.projects p
-                  where p.project_id = a.project_id offset 0) p
-    order by a.project_id;
+    select p.project_id, p.kind, p.project_key, coalesce(p.project_name, p.project_key), p.project_id::text
+    from acs.projects p where p.project_id = any (v_ids) order by p.project_id;
 end;
 $$;
 

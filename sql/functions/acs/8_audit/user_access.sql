@@ -31,12 +31,8 @@ begin
                 select m.group_id, 0 from acs.group_member_map m where m.member_id = user_id) m
           group by m.group_id order by m.group_id) g;
 
-    select coalesce(array_agg(p.project_id), '{}'), coalesce(array_agg(p.access_level), '{}')
-    into project_ids, access_levels
-    from (select p.project_id, p.access_level
-          from acs_private.project_page(user_id, privilege, null,
-                                        nullif(max_projects, 2147483647) + 1, 0) p
-          order by p.project_id) p;
+    select coalesce(p.project_ids, '{}'), coalesce(p.access_levels, '{}') into project_ids, access_levels
+    from acs_private.project_page(user_id, privilege, null, nullif(max_projects, 2147483647) + 1, 0) p;
     if cardinality(project_ids) > max_projects then
         project_ids := null;
         access_levels := null;

@@ -3,74 +3,72 @@
 -- So the two take turns, with a growing allowance, and both move the same cursor. A page then costs
 -- a few times what the better way would.
 create or replace function acs_private.project_page(
-    user_id bigint, privilege text, kind text, most integer, after_id bigint
+    user_id bigint, privilege text, kind text, most integer, after_id bigint,
+    out project_ids bigint[], out access_levels integer[]
 )
-returns table (project_id bigint, access_level integer)
 language plpgsql stable
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bitmapscan = off
-set enable_hashjoin = off set enable_mergejoin = off set jit = off
+set enable_hashjoin = off set enable_mergejoin = off set enable_sort = on set jit = off
 as $$
 #variable_conflict use_variable
 declare
     v_now constant timestamptz := clock_timestamp();
     v_tree_p constant boolean := (select t.tree_p from acs_private.project_shape t);
     v_step bigint := most;
-    v_most_grants bigint := 500 + 4 * v_step;
+    v_most_grants bigint := 1500 + 4 * v_step;
     v_from_grants_p boolean := true;
     v_source_ids bigint[];
     v_source_levels integer[];
+    v_first integer;
+    v_last integer;
     v_last_id bigint;
     v_ids bigint[];
     v_levels integer[];  -- Null beside a project that is not for the page.
-    v_count integer;
 begin
-    if most is null then
-        return query
-        select r.id, max(r.access_level)
-        from (select unnest(r.project_ids) as id, r.access_level
-              from acs_private.reach(user_id, v_now, privilege, kind, false) r) r
-        where r.id > after_id group by r.id;
+    if most is null and (v_tree_p or kind is not null) then
+        select array_agg(r.id), array_agg(r.access_level) into project_ids, access_levels
+        from (select r.id, max(r.access_level) as access_level
+              from (select unnest(r.project_ids) as id, r.access_level
+                    from acs_private.reach(user_id, v_now, privilege, kind, false) r) r
+              where r.id > after_id group by r.id order by r.id) r;
         return;
     end if;
 
     loop
         if v_from_grants_p then
             v_most_grants := 2 * v_most_grants;
-            select array_agg(s.source_id), array_agg(s.access_level), sum(s.grants) < v_most_grants,
-                   (array_agg(s.source_id order by s.source_id)
-                        filter (where s.source_id > after_id))[least(v_step, 1e9)::integer]
-            into v_source_ids, v_source_levels, v_from_grants_p, v_last_id
+            select array_agg(s.source_id), array_agg(s.access_level),
+                   coalesce(sum(s.grants) < v_most_grants, true)
+            into v_source_ids, v_source_levels, v_from_grants_p
             from (select g.source_id, max(g.access_level) as access_level, count(*) as grants
                   from (select * from acs_private.grants_to(user_id, v_now, privilege)
                         limit v_most_grants) g
-                  group by g.source_id) s;
-            exit when v_source_ids is null;
-            v_last_id := coalesce(v_last_id, 9223372036854775807);
+                  group by g.source_id order by g.source_id) s;
         end if;
 
-        if v_from_grants_p then
+        if v_from_grants_p and not v_tree_p and kind is null then
+            -- Without a tree, her projects are those that were given.
+            v_first := width_bucket(after_id, v_source_ids) + 1;
+            v_last := least(v_first::bigint + most - 1, cardinality(v_source_ids));
+            project_ids := project_ids || v_source_ids[v_first:v_last];
+            access_levels := access_levels || v_source_levels[v_first:v_last];
+            return;
+        elsif v_from_grants_p then
             -- The next projects are among the next of each subtree, and no later than the last of
             -- as many that are given themselves.
+            v_last_id := coalesce(v_source_ids[width_bucket(after_id, v_source_ids) + least(v_step, 1e9)::integer],
+                                  9223372036854775807);
             select array_agg(r.project_id), array_agg(case
-                       when acs_private.inside_walls_p(r.wall_ids, user_id)
-                        and (kind is null
-                             or exists (select from acs.projects p
-                                        where p.project_id = r.project_id and p.kind = kind offset 0))
+                       when (kind is null or r.kind = kind) and acs_private.inside_walls_p(r.wall_ids, user_id)
                        then r.access_level end)
             into v_ids, v_levels
-            from ((select c.project_id, c.wall_ids, max(s.access_level) as access_level
-                   from unnest(v_source_ids, v_source_levels) s (source_id, access_level),
-                        lateral (select c.project_id, c.wall_ids from acs_private.project_closure c
-                                 where c.source_id = s.source_id
-                                   and c.project_id > after_id and c.project_id <= v_last_id
-                                 order by c.project_id limit v_step) c
-                   where v_tree_p
-                   group by c.project_id, c.wall_ids order by c.project_id limit v_step)
-                  union all
-                  (select s.source_id, null::bigint[], s.access_level
-                   from unnest(v_source_ids, v_source_levels) s (source_id, access_level)
-                   where not v_tree_p and s.source_id > after_id and s.source_id <= v_last_id
-                   order by s.source_id)) r;
+            from (select c.project_id, c.kind, c.wall_ids, max(s.access_level) as access_level
+                  from unnest(v_source_ids, v_source_levels) s (source_id, access_level),
+                       lateral (select c.project_id, c.kind, c.wall_ids from acs_private.project_closure c
+                                where c.source_id = s.source_id
+                                  and c.project_id > after_id and c.project_id <= v_last_id
+                                order by c.project_id limit v_step) c
+                  group by c.project_id, c.kind, c.wall_ids order by c.project_id limit v_step) r;
         else
             v_step := 2 * v_step;
             v_most_grants := 5 * v_most_grants;
@@ -93,11 +91,9 @@ begin
                 group by h.project_id order by h.project_id);
         end if;
 
-        return query
-        select r.id, r.level from unnest(v_ids, v_levels) r (id, level)
-        where r.level is not null limit most;
-        get diagnostics v_count = row_count;
-        most := most - v_count;
+        select project_ids || array_agg(r.id), access_levels || array_agg(r.level), most - count(*)
+        into project_ids, access_levels, most
+        from (select * from unnest(v_ids, v_levels) r (id, level) where r.level is not null limit most) r;
         exit when most = 0 or coalesce(cardinality(v_ids), 0) < v_step;
         after_id := v_ids[cardinality(v_ids)];
         v_step := 2 * v_step;
@@ -107,5 +103,5 @@ end;
 $$;
 
 comment on function acs_private.project_page is
-'The first projects after an id on which the user has a privilege; all of them if most is null.
-access_level is the highest among the grants that give it, or 0.';
+'The first projects after an id on which the user has a privilege, in order; all of them if most is null.
+Beside each is the highest level among the grants that give it, or 0. Null or empty for none.';

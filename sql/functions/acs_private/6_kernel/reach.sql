@@ -5,12 +5,11 @@ returns table (source_id bigint, access_level integer)
 language sql stable parallel safe
 as $$
 select g.project_id, i.access_level
--- A user in thousands of groups is in most of them by several ways.
-from unnest(grants_to.user_id || array(select distinct m.group_id from acs_private.memberships_at(grants_to.at) m
-                                       where m.member_id = grants_to.user_id)) m (party_id),
-     lateral (select g.project_id, g.privilege from acs_private.grants_at(grants_to.at) g
-              where g.party_id = m.party_id
-                and acs_private.rights_p(g.party_id, g.min_rights, grants_to.user_id) offset 0) g,
+from (select g.project_id, g.privilege from acs_private.grants_at(grants_to.at) g
+      where g.party_id = any (grants_to.user_id || array(
+                select m.group_id from acs_private.memberships_at(grants_to.at) m
+                where m.member_id = grants_to.user_id))
+        and acs_private.rights_p(g.party_id, g.min_rights, grants_to.user_id) offset 0) g,
      acs_private.giving(g.privilege, grants_to.privilege) i
 where exists (select from acs_private.active_users_at(grants_to.at) u where u.user_id = grants_to.user_id)
 $$;

@@ -15,13 +15,8 @@ $$;
 
 create or replace function acs_private.level_privilege(min_level integer)
 returns text
-language plpgsql stable parallel safe
-as $$
-begin
-    return (select l.level_name from acs.access_levels l where l.access_level >= min_level
-            order by l.access_level limit 1);
-end;
-$$;
+language sql immutable parallel safe
+return ('{guest,reporter,developer,maintainer,owner}'::text[])[1 + (int4larger(min_level, 1) - 1) / 10];
 
 comment on function acs_private.level_privilege is
 'The privilege that exactly those have whose level is at least this; null if nobody can.';
