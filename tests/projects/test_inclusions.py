@@ -31,6 +31,7 @@ def cyclic(edges):
 @pytest.mark.parametrize("parts", [(INSERT, DELETE), (DELETE, INSERT)], ids=["one order", "other"])
 def test_the_closure_equals_its_recomputation_and_only_a_cycle_is_refused(conn, parts):
     rng, names = random.Random(1), [*OWN, "guest", "developer", "owner"]
+    conn.execute("set jit = off")  # It would compile WRONG each time.
     built_in = set(conn.execute("table acs.privilege_hierarchy"))
     conn.execute("insert into acs.privileges select unnest(%s::text[])", [OWN])
     edges, refused = set(), 0
