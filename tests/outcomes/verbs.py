@@ -112,18 +112,19 @@ def rekey(dice, table=None):
     return f"update {table} set id = {dice.new_key(table)} where id = {dice.free(row)}"
 
 
-@verb(7)
+@verb(9)
 def shift_keys(dice):
-    """One row takes the key that another gives up, and maybe one takes the other's parent."""
+    """Two rows change keys. Most often one takes the other's, and often its parent too."""
     table = dice.project_table()
     first = dice.row(table, dice.one_of(OWNER, DEVELOPER))
     # Keys are checked row by row, so the one that is stored first has to give way.
     pair = first, dice.row(table, OWNER, unlike=first)
     one, other = sorted(pair, key=lambda row: row.key, reverse=dice.chance(0.1))
     ref = dice.one_of("ref", literal(one.ref), literal(one.ref), literal(pair[1].ref))
+    taken = one.key if dice.chance(0.75) else dice.new_key(table)
     return (
         f"update {table} set id = case id when {one.key} then {dice.new_key(table)}"
-        f" else {one.key} end, ref = {ref} where id in ({one.key}, {dice.free(other)})"
+        f" else {taken} end, ref = {ref} where id in ({one.key}, {dice.free(other)})"
     )
 
 
