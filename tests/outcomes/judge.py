@@ -123,10 +123,8 @@ def nobody_gains_more_than_she_could_give(change: Change) -> Iterator[Breach]:
     if not gains:
         return
 
-    def lasting(
-        project, day
-    ):  # Whoever could hand it back gets it for no longer than she was given.
-        return max(DEVELOPER, change.hers.given(change.user, project, day))
+    def lasting(project, day):  # Whoever could hand it back gets it for no longer than she has it.
+        return max(DEVELOPER, change.hers.level(change.user, project, day))
 
     gifts = {
         Grant(

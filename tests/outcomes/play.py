@@ -1,6 +1,7 @@
 """Plays one seed: a world, a run of random transactions in it, and the judge after each."""
 
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from random import Random
@@ -57,7 +58,8 @@ def foreign_key(seed: int) -> str | None:
 
 
 class Game:
-    def __init__(self, world: World, seed: int, tally: Tally):
+    def __init__(self, world: World, seed: int, tally: Tally, verbs: Iterable[str] = VERBS):
+        self.verbs = {name: VERBS[name] for name in verbs}
         self.world, self.seed, self.tally, self.random = world, seed, tally, Random(seed)
         statements = world.start_again(foreign_key(seed), self.random)
         self.script = [f"begin; {'; '.join(statements)}; commit;"]
@@ -98,7 +100,7 @@ class Game:
         dice = Dice(self.random, self.world.ids, before, user, acting=self.random.random() < 0.65)
         # Without act_as a sharing verb is the application's, and only the state can be judged.
         managing = dice.acting or dice.chance(0.15)
-        verbs = {name: verb for name, verb in VERBS.items() if managing or not verb.managing}
+        verbs = {name: verb for name, verb in self.verbs.items() if managing or not verb.managing}
         weights = [verb.weight for verb in verbs.values()]
         names = self.random.choices(list(verbs), weights, k=dice.one_of(1, 1, 2, 3, 4))
         managed = any(VERBS[name].managing for name in names)

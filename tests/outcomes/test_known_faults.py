@@ -4,7 +4,11 @@ from old_release import OldRelease
 from outcomes.play import Game, Tally
 from outcomes.world import World
 
-SEEDS = range(40)
+# The first three are enough today. The rest are searched if the generator has changed.
+SEEDS = dict.fromkeys([3, 8, 15, *range(60)])
+# Named, so that a verb which that release lacks is never tried on it.
+VERBS = """insert edit assign reparent reparent_many delete delete_many delete_label rekey
+           shift_keys swap_keys upsert merge writing_cte share cut wall"""
 
 # Each is known by the outcomes that one transaction breaks for one row of one of these tables.
 FAULTS = {
@@ -38,7 +42,7 @@ def test_the_faults_of_0_2_0_are_found(server, empty_dsn, tmp_path):
     tally, found = Tally(), {}
     with World(server, empty_dsn) as world:
         for seed in SEEDS:
-            Game(world, seed, tally).play()
+            Game(world, seed, tally, VERBS.split()).play()
             found = {fault: each for each in reversed(tally.findings) for fault in faults_in(each)}
             if found.keys() == FAULTS.keys():
                 break

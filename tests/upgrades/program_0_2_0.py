@@ -253,7 +253,8 @@ def change(conn):
         with hers.as_user(hers.system_id()):
             assert writer.execute("update folders set name = name").rowcount == 7
 
-    acs.protect_again("tasks")
+    for table in "tasks", "tickets":  # Until then `check` fails, for their owner columns.
+        acs.protect_again(table)
     acs.unprotect("sheets")
     acs.protect_as_projects("sheets", "id", **AS_PROJECTS["sheets"])
     assert level(DIARY, "sheet", wes) == 50

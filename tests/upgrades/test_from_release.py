@@ -43,9 +43,16 @@ select array(
     order by 1)
 """
 
-# Positions in the log, which move with any transaction, and sentences for people to read.
-UNPROMISED = {"cursor", "description", "meaning"}
-UNSTABLE = ("acs.audit_cursor", "acs.access_changes", "acs.policy_condition")  # The last is SQL.
+# Positions in the log, which move with any transaction, sentences for people, and a policy's age.
+UNPROMISED = {"cursor", "description", "meaning", "outdated_p"}
+# More positions, digests of row versions, SQL text, and what is now known to be a gap.
+UNSTABLE = (
+    "acs.audit_cursor",
+    "acs.access_changes",
+    "acs.standing",
+    "acs.policy_condition",
+    "acs.protection_gaps",
+)
 
 
 def promised(value):
@@ -174,4 +181,6 @@ def test_after_a_repair_an_owner_column_no_longer_passes_a_wall(site):
             app.execute("select acs.set_current_user(%s)", [user_id])
             return app.execute("select count(*) from tickets").fetchone()[0]
 
+    gaps = "select array(select table_name::text from acs.protection_gaps)"
+    assert ("tickets" in ask(site.upgraded.dsn, gaps), ask(site.repaired.dsn, gaps)) == (True, [])
     assert (tickets("uma"), tickets("xia")) == (1, 0)

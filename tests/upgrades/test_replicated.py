@@ -176,13 +176,19 @@ def test_an_upgraded_subscriber_keeps_its_answers_and_its_own_protected_table(pa
     assert notes_of_bob(pair.shard) == []
 
 
-def test_a_subscriber_left_behind_keeps_no_revoked_share_and_can_still_be_upgraded(pair):
+@pytest.mark.parametrize(
+    ("released", "closes"), [("0.1.0", True), ("0.2.0", False)], indirect=["released"]
+)
+def test_a_subscriber_left_behind_can_still_be_upgraded(pair, closes):
+    """One of 0.1.0 keeps no revoked share meanwhile. One of 0.2.0 halts, as the manual warns."""
     install(pair.main)
     ask(pair.main, UNSHARE)
-    eventually(lambda: not bob_reaches_pricing(pair.shard), seconds=30)
+    if closes:
+        eventually(lambda: not bob_reaches_pricing(pair.shard), seconds=30)
     ask(pair.main, "select acs_project.new('v2', parent_id => acs_project.id('api'))")
 
     install(pair.shard)
     refresh(pair)
     catch_up(pair)
     assert ask(pair.shard, LEVELS) == ask(pair.main, LEVELS) != []
+    assert not bob_reaches_pricing(pair.shard)
