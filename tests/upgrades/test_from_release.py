@@ -134,6 +134,13 @@ def test_the_old_wrapper_gets_the_same_answers(old, site):
     for question, answer in before.items():
         if question == "acs.error_codes" or (question in longer and old.version == "0.1.0"):
             same = all(row in now[question] for row in answer)
+        elif question.startswith("acs_permission.grantable"):
+            # Since 0.2.0, nobody makes a maintainer for longer than she is inside the walls.
+            same = len(now[question]) == len(answer) and all(
+                new == was
+                or ((new["access_level"] or 0) >= 40 and new | {"valid_until": None} == was)
+                for new, was in zip(now[question], answer, strict=True)
+            )
         elif question.startswith("acs_item.rights_of"):  # It promised no order.
             same = sorted(now[question], key=str) == sorted(answer, key=str)
         else:
