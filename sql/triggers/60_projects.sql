@@ -1,13 +1,4 @@
-create or replace trigger projects_ids after insert on acs.projects
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_new_ids('project_id');
-
-create or replace trigger projects_fixed before update on acs.projects for each row
-    when ((old.project_id, old.kind) <> (new.project_id, new.kind))
-    execute function acs_private.on_fixed_column('project_id and kind');
-
-create or replace trigger projects_no_truncate before truncate on acs.projects
-    for each statement execute function acs_private.on_truncate();
+call acs_private.guard_table('acs.projects', new_ids => 'project_id', fixed => '{project_id,kind}');
 
 create or replace function acs_private.on_project_change()
 returns trigger
@@ -82,17 +73,7 @@ begin
 end;
 $$;
 
-create or replace trigger projects_insert after insert on acs.projects
-    referencing new table as new_rows
-    for each statement execute function acs_private.on_project_change();
-
-create or replace trigger projects_update after update on acs.projects
-    referencing old table as old_rows new table as new_rows
-    for each statement execute function acs_private.on_project_change();
-
-create or replace trigger projects_delete after delete on acs.projects
-    referencing old table as old_rows
-    for each statement execute function acs_private.on_project_change();
+call acs_private.follow_table('acs.projects', 'acs_private.on_project_change');
 
 -- The foreign key would refuse it too, without saying what to do.
 create or replace function acs_private.on_wall_group_delete()

@@ -67,44 +67,12 @@ begin
 end;
 $$;
 
-create or replace trigger project_shares_insert after insert on acs.project_shares
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
+call acs_private.follow_table('acs.project_shares', 'acs_private.on_grant_change',
+                              changed_rows_p => true);
+call acs_private.guard_table('acs.project_shares', fixed => '{project_id,party_id}');
 
-create or replace trigger project_shares_update after update on acs.project_shares
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
-
-create or replace trigger project_shares_delete after delete on acs.project_shares
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
-
-create or replace trigger project_shares_fixed before update on acs.project_shares for each row
-    when ((old.project_id, old.party_id) <> (new.project_id, new.party_id))
-    execute function acs_private.on_fixed_column('project_id and party_id');
-
-create or replace trigger project_shares_no_truncate before truncate on acs.project_shares
-    for each statement execute function acs_private.on_truncate();
-
-create or replace trigger permissions_insert after insert on acs.permissions
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
-
-create or replace trigger permissions_update after update on acs.permissions
-    referencing new table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
-
-create or replace trigger permissions_delete after delete on acs.permissions
-    referencing old table as changed_rows
-    for each statement execute function acs_private.on_grant_change();
-
-create or replace trigger permissions_fixed before update on acs.permissions for each row
-    when ((old.project_id, old.party_id, old.privilege)
-          <> (new.project_id, new.party_id, new.privilege))
-    execute function acs_private.on_fixed_column('project_id, party_id and privilege');
-
-create or replace trigger permissions_no_truncate before truncate on acs.permissions
-    for each statement execute function acs_private.on_truncate();
+call acs_private.follow_table('acs.permissions', 'acs_private.on_grant_change', changed_rows_p => true);
+call acs_private.guard_table('acs.permissions', fixed => '{project_id,party_id,privilege}');
 
 -- The person may stay when the account goes, and an account made later must start with nothing.
 create or replace function acs_private.on_user_delete_for_projects()

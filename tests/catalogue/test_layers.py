@@ -30,15 +30,8 @@ def test_every_file_has_a_layer():
     )
 
 
-# Still to be moved to acs_private.
-MISFILED = {
-    "acs_private.require_free_project_key",
-    "acs_private.project_node",
-}
-
-
 def test_a_function_is_in_the_folder_of_its_schema():
-    assert not misfiled_functions(folder("sql")) - MISFILED
+    assert not misfiled_functions(folder("sql"))
 
 
 def test_a_function_in_another_schemas_folder_is_found(tmp_path):

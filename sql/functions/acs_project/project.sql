@@ -50,21 +50,6 @@ comment on function acs_project.new is
 'Creates a project, inside another or at the top, and returns its id. It has no shares of its own.
 The key is unique within its kind, across the whole tree. With top_p false, a null parent is an error.';
 
-create or replace function acs_private.require_free_project_key(
-    project_id bigint, project_key text, kind text
-)
-returns void
-language plpgsql stable
-as $$
-begin
-    if acs_project.id(project_key, kind) <> project_id then
-        raise unique_violation using
-            message = format('the key %L is taken among projects of kind %L', project_key, kind),
-            hint = 'Choose another key, or find that project with acs_project.id.';
-    end if;
-end;
-$$;
-
 create or replace function acs_project.update(
     project_id bigint, project_key text default null, project_name text default null
 )

@@ -74,19 +74,6 @@ comment on function acs_project.restrict_to is
 only members of the group have anything there. It gives them nothing. Null lifts the wall. lift_p says
 whether that is meant: with false a null group is an error, and without lift_p it gives a warning.';
 
-create or replace function acs_private.project_node(project acs.projects)
-returns acs.project_node
-language plpgsql stable
-as $$
-begin
-    return (project.project_id, project.kind, project.project_key,
-            coalesce(project.project_name, project.project_key), project.parent_id,
-            project.inherit_p, project.wall_group_id,
-            exists (select from acs.projects c where c.parent_id = project.project_id),
-            project.project_id::text);
-end;
-$$;
-
 create or replace function acs_project.children(
     project_id bigint, page_size integer default null, after text default null
 )
