@@ -145,7 +145,7 @@ def fill_people(acs):
     acs.group.add_component(tenant, team)
     acs.group.add_member(tenant, uma, rights=2)
     acs.group.add_member(team, vic, rights=2)
-    acs.group.add_member(team, wes, valid_until=FUTURE)
+    acs.group.add_member(team, wes)
     for privilege in "analyst", "export":
         acs.permission.new_privilege(privilege)
     acs.permission.add_child("analyst", "export")

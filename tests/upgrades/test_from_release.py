@@ -43,8 +43,8 @@ select array(
     order by 1)
 """
 
-# Positions in the log, which move with any transaction, sentences for people, and a policy's age.
-UNPROMISED = {"cursor", "description", "meaning", "outdated_p"}
+# Positions in the log, which any transaction moves, sentences for people, and a policy's state.
+UNPROMISED = {"cursor", "description", "meaning", "outdated_p", "gaps"}
 # More positions, digests of row versions, SQL text, and what is now known to be a gap.
 UNSTABLE = (
     "acs.audit_cursor",

@@ -60,14 +60,14 @@ def released(request, publisher, new_database, tmp_path_factory):
     """A filled database there and an empty one here, to be copied."""
     main, shard = publisher.create_database("released"), new_database(installed=False)
     OldRelease(request.param, tmp_path_factory.mktemp("release")).python("-c", FILL, main, shard)
-    yield shard
+    yield SimpleNamespace(version=request.param, shard=shard)
     ask(publisher.dsn(), "drop database released with (force)")
     new_database.drop(shard)
 
 
 @pytest.fixture
 def pair(publisher, released, new_database):
-    shard = new_database.copy(released)
+    shard = new_database.copy(released.shard)
     ask(publisher.dsn(), "drop database if exists main with (force)")
     owner = ask(shard, "select current_user")
     ask(publisher.dsn(), f"create database main template released owner {owner}")
@@ -149,6 +149,21 @@ def test_an_upgraded_subscriber_keeps_following_and_says_no_until_it_is_refreshe
     catch_up(pair)
 
 
+def test_a_subscriber_left_behind_can_still_be_upgraded(pair, released):
+    """One of 0.1.0 keeps no revoked share meanwhile. One of 0.2.0 halts, as the manual warns."""
+    install(pair.main)
+    ask(pair.main, UNSHARE)
+    if released.version == "0.1.0":
+        eventually(lambda: not bob_reaches_pricing(pair.shard), seconds=30)
+    ask(pair.main, "select acs_project.new('v2', parent_id => acs_project.id('api'))")
+
+    install(pair.shard)
+    refresh(pair)
+    catch_up(pair)
+    assert ask(pair.shard, LEVELS) == ask(pair.main, LEVELS) != []
+    assert not bob_reaches_pricing(pair.shard)
+
+
 @pytest.mark.parametrize("released", ["0.2.0"], indirect=True)
 def test_an_upgraded_subscriber_keeps_its_answers_and_its_own_protected_table(pair, cli):
     ask(pair.main, TREE)
@@ -174,21 +189,3 @@ def test_an_upgraded_subscriber_keeps_its_answers_and_its_own_protected_table(pa
     ask(pair.main, UNSHARE)
     catch_up(pair)
     assert notes_of_bob(pair.shard) == []
-
-
-@pytest.mark.parametrize(
-    ("released", "closes"), [("0.1.0", True), ("0.2.0", False)], indirect=["released"]
-)
-def test_a_subscriber_left_behind_can_still_be_upgraded(pair, closes):
-    """One of 0.1.0 keeps no revoked share meanwhile. One of 0.2.0 halts, as the manual warns."""
-    install(pair.main)
-    ask(pair.main, UNSHARE)
-    if closes:
-        eventually(lambda: not bob_reaches_pricing(pair.shard), seconds=30)
-    ask(pair.main, "select acs_project.new('v2', parent_id => acs_project.id('api'))")
-
-    install(pair.shard)
-    refresh(pair)
-    catch_up(pair)
-    assert ask(pair.shard, LEVELS) == ask(pair.main, LEVELS) != []
-    assert not bob_reaches_pricing(pair.shard)
