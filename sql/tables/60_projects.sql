@@ -9,6 +9,9 @@ create table acs.projects (
     parent_id bigint,
     inherit_p boolean not null default true,
     wall_group_id bigint,
+    wall_mark uuid,
+    pass_privilege text,
+    caps text[],
     constraint projects_pk primary key (project_id),
     constraint projects_key_un unique (kind, project_key),
     constraint projects_parent_fk foreign key (parent_id) references acs.projects,
@@ -25,11 +28,11 @@ create index projects_parent_ix on acs.projects (parent_id, project_id);
 -- A page of the projects of one kind.
 create index projects_kind_ix on acs.projects (kind, project_id);
 -- For acs_private.project_shape.
-create index projects_shape_ix on acs.projects (coalesce(parent_id, wall_group_id))
-    where coalesce(parent_id, wall_group_id) is not null;
+create index projects_shape_ix on acs.projects (coalesce(parent_id, wall_group_id, cardinality(caps)))
+    where coalesce(parent_id, wall_group_id, cardinality(caps)) is not null;
 -- For acs_private.apart_projects.
 create index projects_apart_ix on acs.projects (kind, parent_id)
-    where parent_id is not null and (not inherit_p or wall_group_id is not null);
+    where parent_id is not null and (not inherit_p or wall_group_id is not null or caps is not null);
 create index projects_wall_ix on acs.projects (wall_group_id) where wall_group_id is not null;
 
 -- For acs_project.search: the start of each text, since the longest do not fit in an index entry.
@@ -51,7 +54,12 @@ comment on column acs.projects.parent_id is
 comment on column acs.projects.inherit_p is
 'False: nothing given above this project reaches it, or what is below it.';
 comment on column acs.projects.wall_group_id is
-'Only members of this group have anything here or below, whatever inherit_p says.';
+'Only members of this group, and holders of a pass, have anything here or below, whatever inherit_p says.';
+comment on column acs.projects.wall_mark is
+'Set by a trigger, anew each time that a wall is raised here. A pass names the walls that it goes through by this.';
+comment on column acs.projects.pass_privilege is 'Besides its owners, who may give a pass through this wall.';
+comment on column acs.projects.caps is
+'The caps that are on this project, and so on all below it, whatever inherit_p says; null for none.';
 
 create type acs.project_node as (
     project_id bigint, project_kind text, project_key text, project_name text, parent_id bigint,

@@ -38,6 +38,8 @@ create table acs.project_shares (
     creation_date timestamptz not null default statement_timestamp(),
     creation_user bigint,
     creation_ip inet,
+    through_wall_p boolean not null default false,
+    passed_walls uuid[],
     constraint project_shares_pk primary key (project_id, party_id),
     constraint project_shares_project_fk foreign key (project_id)
         references acs.projects on delete cascade,
@@ -59,5 +61,8 @@ comment on table acs.project_shares is
 'Which project is shared with which user or group. INSERT, COPY, UPDATE and DELETE are as safe as
 the functions. The project and the party never change.';
 comment on column acs.project_shares.access_level is 'One of acs.access_levels.';
+comment on column acs.project_shares.through_wall_p is
+'A pass: it goes through the walls that stood at or above the project when it was made.';
+comment on column acs.project_shares.passed_walls is 'Set by a trigger: the wall_mark of each of those.';
 comment on column acs.project_shares.valid_from is 'The first moment; null for no start.';
 comment on column acs.project_shares.valid_until is 'The first moment after it; null for no end.';

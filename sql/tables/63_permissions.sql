@@ -8,6 +8,8 @@ create table acs.permissions (
     creation_date timestamptz not null default statement_timestamp(),
     creation_user bigint,
     creation_ip inet,
+    through_wall_p boolean not null default false,
+    passed_walls uuid[],
     constraint permissions_pk primary key (project_id, party_id, privilege),
     constraint permissions_project_fk foreign key (project_id)
         references acs.projects on delete cascade,
@@ -33,6 +35,9 @@ comment on table acs.permissions is
 'The grants: which user or group has which privilege on which project. INSERT, COPY, UPDATE and
 DELETE are as safe as the functions. The project, the party and the privilege never change.';
 comment on column acs.permissions.min_rights is '2: of a group, only its own moderators have it.';
+comment on column acs.permissions.through_wall_p is
+'A pass: it goes through the walls that stood at or above the project when it was made.';
+comment on column acs.permissions.passed_walls is 'Set by a trigger: the wall_mark of each of those.';
 comment on column acs.permissions.valid_from is 'The first moment; null for no start.';
 comment on column acs.permissions.valid_until is 'The first moment after it; null for no end.';
 

@@ -6,14 +6,15 @@ create table acs_private.grant_index (
     share_p boolean not null,
     privilege text not null,
     period tstzrange not null,
+    passed_walls uuid[],
     -- A check is one index-only range for each project on the way up.
     constraint grant_index_pk primary key (project_id, party_id, privilege, share_p)
-        include (access_level, min_rights, period)
+        include (access_level, min_rights, period, passed_walls)
 );
 
 -- A list is one index-only range for each of the user's groups.
 create index grant_index_party_ix on acs_private.grant_index (party_id, project_id)
-    include (access_level, min_rights, period, privilege, share_p);
+    include (access_level, min_rights, period, privilege, share_p, passed_walls);
 
 -- For acs.user_access, which looks for the next start or end among very many grants.
 create index grant_index_timed_ix on acs_private.grant_index (party_id) include (period)

@@ -13,7 +13,7 @@ declare
     v_read integer := 0;
 begin
     for v_grant in
-        select c.wall_ids, g.party_id, g.privilege, g.min_rights, g.named_p
+        select c.wall_ids, c.cap_ids, g.party_id, g.privilege, g.min_rights, g.named_p
         from acs_private.project_closure c,
              lateral (select * from acs_private.grants_for(user_id, v_now) g
                       where g.source_id = c.source_id offset 0) g
@@ -23,13 +23,13 @@ begin
             perform from acs_private.giving(v_grant.privilege, privilege), acs_private.active_users_at(v_now) u
             where u.user_id = user_id;
             if found and acs_private.rights_p(v_grant.party_id, v_grant.min_rights, user_id) then
-                return acs_private.inside_walls_p(v_grant.wall_ids, user_id);
+                return acs_private.clear_p(v_grant.wall_ids, v_grant.cap_ids, user_id)
+                    or acs_private.held_level(project_id, user_id, privilege) is not null;
             end if;
         end if;
         v_read := v_read + 1;
         if v_read = acs_private.crowd() then
-            return exists (select from acs_private.held(array[project_id], user_id) h
-                           where acs_private.includes_p(h.privilege, privilege));
+            return acs_private.held_level(project_id, user_id, privilege) is not null;
         end if;
     end loop;
     return false;
@@ -38,7 +38,7 @@ $$;
 
 comment on function acs_permission.permission_p is
 'Whether the user has the privilege on the project now: it, or one that includes it, was given there
-or above, and no wall is in the way. False for an inactive user and for anything unknown.';
+or above, and no wall, cap or scope is in the way. False for an inactive user and for anything unknown.';
 
 create or replace function acs_permission.batch_permission_p(
     project_ids bigint[], user_id bigint, privilege text

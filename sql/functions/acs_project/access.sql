@@ -13,7 +13,7 @@ declare
     v_level integer := 0;
 begin
     for v_grant in
-        select c.wall_ids, g.party_id, g.privilege, g.own_level, g.min_rights, g.named_p
+        select c.wall_ids, c.cap_ids, g.party_id, g.privilege, g.own_level, g.min_rights, g.named_p
         from acs_private.project_closure c,
              lateral (select * from acs_private.grants_for(user_id, v_now) g
                       where g.source_id = c.source_id offset 0) g
@@ -27,19 +27,17 @@ begin
             end if;
         end if;
         v_read := v_read + 1;
-        if v_read = acs_private.crowd() then
-            return (select coalesce(max(h.access_level), 0)
-                    from acs_private.held(array[project_id], user_id) h);
-        end if;
+        exit when v_read = acs_private.crowd();
     end loop;
-    if v_level = 0 then
-        return 0;
+    if v_read < acs_private.crowd() then
+        if v_level = 0 then
+            return 0;
+        elsif acs_private.clear_p(v_grant.wall_ids, v_grant.cap_ids, user_id) then
+            perform from acs_private.active_users_at(v_now) u where u.user_id = user_id;
+            return case when found then v_level else 0 end;
+        end if;
     end if;
-    perform from acs_private.active_users_at(v_now) u where u.user_id = user_id;
-    if found and acs_private.inside_walls_p(v_grant.wall_ids, user_id) then
-        return v_level;
-    end if;
-    return 0;
+    return (select coalesce(max(h.access_level), 0) from acs_private.held(array[project_id], user_id) h);
 end;
 $$;
 

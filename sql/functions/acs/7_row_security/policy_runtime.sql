@@ -76,15 +76,17 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
+    v_user_id constant bigint := acs_private.named_user_id();
     v_test text[];
     v_number integer := 0;
 begin
+    if num_nonnulls(variadic row_values) = 0 then
+        return acs_private.scope(v_user_id) is null;
+    end if;
     foreach v_test slice 1 in array tests loop
         v_number := v_number + 1;
         continue when row_values[v_number] is null;
-        if not acs_private.inside_walls_p(
-                   acs_private.walls_around(acs_private.tested_project(row_values[v_number], v_test)),
-                   acs_private.named_user_id()) then
+        if not acs_private.admitted_p(acs_private.tested_project(row_values[v_number], v_test), v_user_id, v_test[2]) then
             return false;
         end if;
     end loop;
@@ -93,8 +95,8 @@ end;
 $$;
 
 comment on function acs.row_admits_p is
-'For the policies that acs.protect writes: whether the current user is inside the walls of each of a row''s
-projects, so that another of its columns may let her in. There is a test for each value.';
+'For the policies that acs.protect writes: whether no wall, cap or scope keeps the current user from
+any of a row''s projects, so that another of its columns may let her in. There is a test for each value.';
 
 create or replace function acs.policy_scan(
     step text, tests text[] default null, target regclass default null

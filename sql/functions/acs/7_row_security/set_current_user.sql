@@ -1,4 +1,6 @@
-create or replace function acs.set_current_user(user_id bigint)
+create or replace function acs.set_current_user(
+    user_id bigint, within bigint[] default '{0}', at_most text[] default '{*}'
+)
 returns void
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -11,13 +13,18 @@ begin
         perform acs_private.require('user', user_id);
     end if;
     perform acs_private.put_setting('current_user', concat(acs_private.transaction_stamp(), user_id));
+    if within is distinct from '{0}' or at_most is distinct from '{*}' then
+        perform acs_private.begin_scope(user_id, within, at_most);
+    end if;
 end;
 $$;
 
 comment on function acs.set_current_user is
 'Names the user for row security until the transaction ends; null names nobody. The caller is
 trusted to have authenticated that user. acs.system_id() names the system, which sees and writes every
-protected row; that takes the write tier.';
+protected row; that takes the write tier. With within or at_most, the user has only what those
+privileges include, on those projects and below, and changes are checked as after acs.act_as. Such a scope
+can be narrowed, and ends with the transaction.';
 
 create or replace function acs.current_system_p()
 returns boolean

@@ -1,4 +1,6 @@
-create or replace function acs.act_as(user_id bigint)
+create or replace function acs.act_as(
+    user_id bigint, within bigint[] default '{0}', at_most text[] default '{*}'
+)
 returns void
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -19,11 +21,11 @@ begin
     perform acs_private.put_setting('acting', acs_private.transaction_stamp() || user_id),
             acs_private.put_setting('actor_id', acs_private.transaction_stamp() || user_id),
             acs_private.put_setting('administering', '');
-    perform acs.set_current_user(user_id);
+    perform acs.set_current_user(user_id, within, at_most);
 end;
 $$;
 
 comment on function acs.act_as is
 'Until the transaction ends, every change is checked against this user''s rights and logged under that
 name, whichever actor an argument names. What no rule allows fails with 42501. It also names the
-current user. The caller is trusted to have authenticated that user.';
+current user, and takes a scope as acs.set_current_user does. The caller is trusted to have authenticated that user.';

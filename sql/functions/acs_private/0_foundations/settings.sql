@@ -6,6 +6,7 @@
 -- name           lives until                    holds
 -- current_user   the transaction ends           stamped: the user for row security; no id for nobody
 -- acting         the transaction ends           stamped: the user of acs.act_as
+-- scope          the transaction ends           stamped: JSON, with within and all that at_most includes
 -- actor_id       end_acting; after acs.act_as,  stamped: whom the log names
 --                the transaction ends
 -- allowed        end_allowed                    stamped: nothing; rows are not checked meanwhile
@@ -73,3 +74,13 @@ end;
 $$;
 
 comment on function acs_private.scan_setting is 'The full name of the setting for a policy''s test.';
+
+create or replace function acs_private.stamped_json(name text)
+returns jsonb
+language plpgsql stable parallel safe
+as $$
+begin
+    return case when acs_private.stamped(name) is not null
+                then substr(acs_private.setting(name), length(acs_private.transaction_stamp()) + 1)::jsonb end;
+end;
+$$;

@@ -57,3 +57,15 @@ end;
 $$;
 
 comment on function acs_private.jwt_user_id is 'The user whom trusted claims name; else null.';
+
+-- The first test spares a transaction without one any call.
+create or replace function acs_private.scope(user_id bigint)
+returns jsonb
+language sql stable parallel safe
+as $$
+select case when acs_private.setting('scope') <> '' and user_id = acs_private.named_user_id()
+            then acs_private.stamped_json('scope') end
+$$;
+
+comment on function acs_private.scope is
+'The transaction''s scope, if it has one and this is its user. A key that is missing sets no limit.';

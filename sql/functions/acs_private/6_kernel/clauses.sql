@@ -3,8 +3,9 @@
 --   1. she is active;
 --   2. a share or grant on the project, or on one from which it inherits, is in force;
 --   3. that names her, or a group that she is in, with the rights that it asks for;
---   4. what it gives includes the privilege; and
---   5. she is inside every wall at or above the project.
+--   4. what it gives includes the privilege;
+--   5. she is inside every wall at or above the project, but for those that it is a pass through; and
+--   6. no cap on or above the project, and no scope, takes the privilege away (limits.sql).
 --
 -- Each clause is stated here once, in SQL and without SET, so that the planner writes it into the query
 -- that uses it. The other files of this folder only put them together in different orders: from some
@@ -12,7 +13,7 @@
 -- from a project to its users (holder_page.sql), and over time (terms.sql).
 --
 -- A public view cannot call these, since its reader would need the right to execute them. So
--- views/64_grants.sql says the same again, and tests/model compares every one of them with a plain walk.
+-- views/64_grants.sql says the same again, but for the scope. tests/model compares them all with a plain walk.
 
 create or replace function acs_private.active_users_at(at timestamptz)
 returns table (user_id bigint)
@@ -65,9 +66,10 @@ comment on function acs_private.giving is
 'Clause 4: a row, with the level of the first privilege or 0, if it includes the second. Joined, it is
 looked up once for all grants of one privilege.';
 
+-- Strict, so that no wall costs no call.
 create or replace function acs_private.member_of_all_p(group_ids bigint[], user_id bigint)
 returns boolean
-language plpgsql stable parallel safe
+language plpgsql stable strict parallel safe
 as $$
 declare
     v_group_id bigint;
@@ -85,7 +87,33 @@ create or replace function acs_private.inside_walls_p(wall_ids bigint[], user_id
 returns boolean
 language sql stable parallel safe
 as $$
-select wall_ids is null or acs_private.member_of_all_p(wall_ids, user_id)
+select acs_private.member_of_all_p(wall_ids, coalesce(user_id, 0)) is not false
 $$;
 
 comment on function acs_private.inside_walls_p is 'Clause 5, given the groups of the walls.';
+
+create or replace function acs_private.unpassed_walls(wall_ids bigint[], source_id bigint, passed_walls uuid[])
+returns bigint[]
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+begin
+    -- The source's walls are the last of the project's.
+    return (select array_agg(w.group_id)
+            from unnest(wall_ids) with ordinality w (group_id, n)
+            left join acs_private.project_closure s on s.project_id = source_id and s.source_id = source_id
+            where (s.wall_marks[w.n - cardinality(wall_ids) + cardinality(s.wall_ids)] = any (passed_walls))
+                  is not true);
+end;
+$$;
+
+create or replace function acs_private.walls_for(wall_ids bigint[], source_id bigint, passed_walls uuid[])
+returns bigint[]
+language sql stable parallel safe
+as $$
+select case when passed_walls is null then wall_ids
+            else acs_private.unpassed_walls(wall_ids, source_id, passed_walls) end
+$$;
+
+comment on function acs_private.walls_for is
+'The rest of clause 5: those of a project''s walls that hold for a share or grant on this source.';

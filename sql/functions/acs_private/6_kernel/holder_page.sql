@@ -15,19 +15,25 @@ begin
     -- Whoever is on the page is among the first page of every grant that reaches them.
     return query
     select a.user_id, n.name, n.email, a.access_level
-    from (select r.user_id, max(g.access_level) as access_level
+    from (select r.user_id, max(r.access_level) as access_level
           from acs_private.project_closure c,
-               lateral (select g.party_id, g.min_rights, i.access_level
+               lateral (select g.party_id, g.min_rights, i.access_level,
+                               acs_private.walls_for(c.wall_ids, c.source_id, g.passed_walls) as wall_ids
                         from acs_private.grants_at(v_now) g, acs_private.giving(g.privilege, privilege) i
                         where g.project_id = c.source_id offset 0) g,
-               lateral (select distinct m.user_id
-                        from acs_private.user_parties m
-                        where m.party_id = g.party_id and m.user_id > after_id and m.in_force @> v_now
-                          and acs_private.rights_p(g.party_id, g.min_rights, m.user_id)
-                          and exists (select from acs_private.active_users_at(v_now) u
-                                      where u.user_id = m.user_id offset 0)
-                          and acs_private.inside_walls_p(c.wall_ids, m.user_id)
-                        order by m.user_id limit most) r
+               lateral (select *
+                        from (select distinct on (m.user_id) m.user_id,
+                                     case when acs_private.limited_p(c.cap_ids, m.user_id)
+                                          then acs_private.held_level(project_id, m.user_id, privilege)
+                                          else g.access_level end as access_level
+                              from acs_private.user_parties m
+                              where m.party_id = g.party_id and m.user_id > after_id and m.in_force @> v_now
+                                and acs_private.rights_p(g.party_id, g.min_rights, m.user_id)
+                                and exists (select from acs_private.active_users_at(v_now) u
+                                            where u.user_id = m.user_id offset 0)
+                                and acs_private.inside_walls_p(g.wall_ids, m.user_id)
+                              order by m.user_id offset 0) r
+                        where r.access_level is not null limit most) r
           where c.project_id = project_id
           group by r.user_id order by r.user_id limit most) a,
          lateral (select * from acs_private.party_names n where n.party_id = a.user_id offset 0) n;

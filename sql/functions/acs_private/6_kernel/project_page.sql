@@ -13,7 +13,8 @@ as $$
 #variable_conflict use_variable
 declare
     v_now constant timestamptz := clock_timestamp();
-    v_tree_p constant boolean := (select t.tree_p from acs_private.project_shape t);
+    v_tree_p constant boolean := acs_private.scope(user_id) is not null
+        or (select t.tree_p from acs_private.project_shape t);
     v_step bigint := most;
     v_most_grants bigint := 1500 + 4 * v_step;
     v_from_grants_p boolean := true;
@@ -22,6 +23,7 @@ declare
     v_first integer;
     v_last integer;
     v_last_id bigint;
+    v_clear_p boolean;
     v_ids bigint[];
     v_levels integer[];  -- Null beside a project that is not for the page.
 begin
@@ -58,17 +60,16 @@ begin
             -- as many that are given themselves.
             v_last_id := coalesce(v_source_ids[width_bucket(after_id, v_source_ids) + least(v_step, 1e9)::integer],
                                   9223372036854775807);
-            select array_agg(r.project_id), array_agg(case
-                       when (kind is null or r.kind = kind) and acs_private.inside_walls_p(r.wall_ids, user_id)
-                       then r.access_level end)
-            into v_ids, v_levels
-            from (select c.project_id, c.kind, c.wall_ids, max(s.access_level) as access_level
+            select array_agg(r.project_id), array_agg(case when kind is null or r.kind = kind then r.access_level end),
+                   bool_and((r.kind <> kind) is true or acs_private.clear_p(r.wall_ids, r.cap_ids, user_id))
+            into v_ids, v_levels, v_clear_p
+            from (select c.project_id, c.kind, c.wall_ids, c.cap_ids, max(s.access_level) as access_level
                   from unnest(v_source_ids, v_source_levels) s (source_id, access_level),
-                       lateral (select c.project_id, c.kind, c.wall_ids from acs_private.project_closure c
+                       lateral (select * from acs_private.project_closure c
                                 where c.source_id = s.source_id
                                   and c.project_id > after_id and c.project_id <= v_last_id
                                 order by c.project_id limit v_step) c
-                  group by c.project_id, c.kind, c.wall_ids order by c.project_id limit v_step) r;
+                  group by c.project_id, c.kind, c.wall_ids, c.cap_ids order by c.project_id limit v_step) r;
         else
             v_step := 2 * v_step;
             v_most_grants := 5 * v_most_grants;
@@ -80,13 +81,19 @@ begin
                 (select p.project_id from acs.projects p
                  where (p.kind, p.project_id) > (kind, after_id) and p.kind <= kind
                  order by p.kind, p.project_id limit v_step));
+            v_levels := array_fill(0, array[cardinality(v_ids)]);
+            v_clear_p := false;
+        end if;
+
+        if not v_clear_p then
             v_levels := array(
                 select max(h.access_level)
                 from (select unnest(v_ids), null
                       union all
-                      select h.project_id, i.access_level
-                      from acs_private.held(v_ids, user_id) h,
-                           acs_private.giving(h.privilege, privilege) i
+                      select h.project_id, coalesce(h.access_level, 0)
+                      from acs_private.held(array(select r.id from unnest(v_ids, v_levels) r (id, level)
+                                                  where r.level is not null), user_id) h,
+                           acs_private.giving(h.privilege, privilege)
                      ) h (project_id, access_level)
                 group by h.project_id order by h.project_id);
         end if;

@@ -1,11 +1,13 @@
 -- From a user down to her projects.
 
 create or replace function acs_private.grants_to(user_id bigint, at timestamptz, privilege text)
-returns table (source_id bigint, access_level integer)
+returns table (source_id bigint, access_level integer, pass_id bigint, passed_walls uuid[])
 language sql stable parallel safe
 as $$
-select g.project_id, i.access_level
-from (select g.project_id, g.privilege from acs_private.grants_at(grants_to.at) g
+select unnest(case when (select acs_private.scope_ids(grants_to.user_id)) is null then array[g.project_id]
+                   else acs_private.scoped_sources(g.project_id, acs_private.scope_ids(grants_to.user_id)) end),
+       i.access_level, case when g.passed_walls is not null then g.project_id end, g.passed_walls
+from (select g.project_id, g.privilege, g.passed_walls from acs_private.grants_at(grants_to.at) g
       where g.party_id = any (grants_to.user_id || array(
                 select m.group_id from acs_private.memberships_at(grants_to.at) m
                 where m.member_id = grants_to.user_id))
@@ -15,8 +17,8 @@ where exists (select from acs_private.active_users_at(grants_to.at) u where u.us
 $$;
 
 comment on function acs_private.grants_to is
-'Each share and grant that gives an active user the privilege, with the project on which it was given,
-and its level or 0. Walls are the caller''s.';
+'Each share and grant that gives an active user the privilege, with the project from which it holds,
+and its level or 0. pass_id is the project of a pass. Walls and ceilings are the caller''s.';
 
 create or replace function acs_private.heirs(source_id bigint, kind text)
 returns setof acs_private.project_closure
@@ -36,24 +38,33 @@ create or replace function acs_private.reach(
 returns table (project_ids bigint[], project_keys text[], access_level integer)
 language sql stable parallel safe
 as $$
-select r.project_ids, r.project_keys, r.access_level
--- Gathered first, so that each set of walls is tried once.
-from (select c.wall_ids, s.access_level, array_agg(c.project_id) as project_ids,
-             array_agg(c.project_key) as project_keys
-      from (select g.source_id, max(g.access_level) as access_level
-            from acs_private.grants_to(reach.user_id, reach.at, reach.privilege) g
-            where not reach.directly_p
-               or exists (select from acs.projects p
-                          where p.project_id = g.source_id and p.kind = reach.kind offset 0)
-            group by g.source_id) s,
-           lateral (select * from acs_private.heirs(s.source_id, reach.kind) offset 0) c
-      group by c.wall_ids, s.access_level offset 0) r
-where acs_private.inside_walls_p(r.wall_ids, reach.user_id)
+-- Gathered first, so that each set of walls and caps is tried once.
+with parts as (
+    select c.wall_ids, c.cap_ids, s.access_level, s.pass_id, s.passed_walls,
+           array_agg(c.project_id) as project_ids,
+           array_agg(c.project_key) filter (where reach.kind is not null) as project_keys
+    from (select g.source_id, g.pass_id, g.passed_walls, max(g.access_level) as access_level
+          from acs_private.grants_to(reach.user_id, reach.at, reach.privilege) g
+          where not reach.directly_p
+             or exists (select from acs.projects p where p.project_id = g.source_id and p.kind = reach.kind offset 0)
+          group by g.source_id, g.pass_id, g.passed_walls) s,
+         lateral (select * from acs_private.heirs(s.source_id, reach.kind) offset 0) c
+    group by c.wall_ids, c.cap_ids, s.access_level, s.pass_id, s.passed_walls
+)
+select r.project_ids, r.project_keys,
+       case when l.ceiling is null then r.access_level
+            else coalesce(acs_private.kept_level(r.access_level, l.ceiling), 0) end
+from parts r,
+     lateral (select case when acs_private.limited_p(r.cap_ids, reach.user_id) then acs_private.ceiling_under(
+                  (select acs_private.ceilings(array(select p.cap_ids[1] from parts p), reach.user_id)),
+                  r.cap_ids) end offset 0) l (ceiling)
+where acs_private.inside_walls_p(acs_private.walls_for(r.wall_ids, r.pass_id, r.passed_walls), reach.user_id)
+  and coalesce(l.ceiling ? reach.privilege, true)
 $$;
 
 comment on function acs_private.reach is
 'All the projects on which the user has the privilege, in parts; one may be in several. kind keeps those
-of one kind, and directly_p only what was given on a project of that kind.';
+of one kind, with their keys, and directly_p only what was given on a project of that kind.';
 
 create or replace function acs_private.reach_within_p(user_id bigint, kind text, most bigint, most_grants bigint)
 returns boolean

@@ -62,19 +62,22 @@ returns tstzmultirange
 language sql stable
 as $$
 select tstzmultirange(given.period) * acs_private.party_term(given.party_id, user_id, given.min_rights)
-       * case when wall_ids is null then '{(,)}' else acs_private.walls_term(wall_ids, user_id) end
+       * case when wall_ids is null then '{(,)}' else acs_private.walls_term(
+             acs_private.walls_for(wall_ids, given.project_id, given.passed_walls), user_id) end
 $$;
 
 comment on function acs_private.grant_term is
-'When a share or grant gives the user anything on a project with these walls. Activity is left out.';
+'When a share or grant gives the user anything on a project with these walls. Activity and caps are left out.';
 
-create or replace function acs_private.privilege_term(project_id bigint, user_id bigint, privilege text)
+create or replace function acs_private.privilege_term(
+    project_id bigint, user_id bigint, privilege text, wall_ids bigint[] default null
+)
 returns tstzmultirange
 language plpgsql stable
 as $$
 #variable_conflict use_variable
 begin
-    return (select coalesce(range_agg(acs_private.grant_term(g, user_id, null)), '{}')
+    return (select coalesce(range_agg(acs_private.grant_term(g, user_id, wall_ids)), '{}')
             from acs_private.grant_index g
             where g.project_id = any (array(select c.source_id from acs_private.project_closure c
                                             where c.project_id = project_id))
@@ -85,4 +88,19 @@ end;
 $$;
 
 comment on function acs_private.privilege_term is
-'When the user is given the privilege on or above the project. Walls and activity are left out.';
+'When the user is given the privilege on or above the project. Activity and caps are left out, and so are
+the walls unless they are given.';
+
+create or replace function acs_private.cap_term(cap_ids bigint[], user_id bigint, privilege text)
+returns tstzmultirange
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+begin
+    return (select coalesce(range_intersect_agg(acs_private.privilege_term(
+                       k.project_id, user_id, k.unless, acs_private.walls_around(k.project_id))), '{(,)}')
+            from acs_private.project_caps k where k.project_id = any (cap_ids) and privilege <> all (k.kept));
+end;
+$$;
+
+comment on function acs_private.cap_term is 'When the caps on these projects leave the user this privilege.';

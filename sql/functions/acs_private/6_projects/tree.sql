@@ -109,10 +109,12 @@ language plpgsql volatile
 as $$
 begin
     delete from acs_private.project_closure c where c.project_id = any (project_ids);
-    insert into acs_private.project_closure (project_id, source_id, wall_ids, kind, project_key)
-    select p.project_id, unnest(p.source_ids), p.wall_ids, p.kind, p.project_key
+    insert into acs_private.project_closure
+    select p.project_id, s.id, p.wall_ids, p.kind, p.project_key, p.cap_ids,
+           case when s.id = p.project_id then p.wall_marks end
     from unnest(project_ids) i (id),
-         lateral (select * from acs_private.project_paths p where p.project_id = i.id offset 0) p
+         lateral (select * from acs_private.project_paths p where p.project_id = i.id offset 0) p,
+         unnest(p.source_ids) s (id)
     where cardinality(p.path) <= 100 or acs_private.refuse_path(p.path);
 end;
 $$;

@@ -174,12 +174,13 @@ begin
                         case c.col ->> 'holds' when 'owner' then v_unguarded end) as condition,
                  acs_private.column_text(target, c.col) as value
           from jsonb_array_elements(columns) with ordinality c (col, n)) c;
-    -- A row is behind the walls of each of its projects, whichever column would let the user in.
+    -- A row is behind the walls and caps of each of its projects, whichever column would let the user in.
     return '(select acs.current_system_p() as s) or ' || format(
         concat_ws(' or ',
             case when v.several_p then '(%1$s) and (num_nonnulls(%3$s) = 1 or %4$s)'
                  when v.projects is not null then '%1$s' end,
-            case when v.projects is null then '%2$s' when v.others is not null then '(%2$s) and %4$s' end),
+            case when v.projects is null then $f$(%2$s) and (select acs.row_admits_p('{}', '{}') as a)$f$
+                 when v.others is not null then '(%2$s) and %4$s' end),
         v.projects, v.others, v.row_values, format('acs.row_admits_p(array[%s], %L)', v.row_values, v.tests));
 end;
 $$;

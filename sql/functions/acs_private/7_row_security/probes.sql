@@ -30,16 +30,30 @@ set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_bit
 as $$
 #variable_conflict use_variable
 declare
+    v_user_id constant bigint := acs_private.named_user_id();
+    v_now constant timestamptz := clock_timestamp();
     v_kind text := nullif(test[3], '');
 begin
-    if test[1] = 'row' then
+    if test[1] = 'group' then
+        return true;
+    elsif test[1] = 'row' then
         v_kind := coalesce((select a.kind from acs.projects p join acs.projects a on a.project_id = p.parent_id
-                            where p.kind = v_kind and p.project_key = value), v_kind);
+                            where p.kind = v_kind and p.project_key = value
+                              and not exists (select from acs_private.drifted_kinds d where d.kind = v_kind)), v_kind);
     end if;
     -- A probe costs about as much as 150 entries of a list, or 30 grants. Most queries of a few rows stay so,
     -- and are spared counting many grants.
-    return test[1] = 'group' or acs_private.reach_within_p(acs_private.named_user_id(), v_kind, 150 * (probes + 1),
-                                                           greatest(10, 30 * (probes - 4)));
+    if not acs_private.reach_within_p(v_user_id, v_kind, 150 * (probes + 1), greatest(10, 30 * (probes - 4))) then
+        return false;
+    elsif test[1] <> 'row' or not exists (select from acs_private.apart_projects a where a.kind = test[3]) then
+        return true;
+    end if;
+    -- Each row that is set apart costs the list about a quarter of a probe.
+    perform from acs_private.apart_projects a
+    where a.kind = test[3] and a.parent_id = any (array(
+        select unnest(r.project_ids) from acs_private.reach(v_user_id, v_now, test[2], v_kind, false) r))
+    offset 4 * probes limit 1;
+    return not found;
 end;
 $$;
 

@@ -38,3 +38,37 @@ begin
                                                     'select, insert, update');
 end;
 $$;
+
+create or replace function acs_private.begin_scope(user_id bigint, within bigint[], at_most text[])
+returns void
+language plpgsql volatile
+as $$
+begin
+    if coalesce(user_id, acs.system_id()) = acs.system_id() then
+        perform acs_private.fail('22023', 'a scope needs a user', 'The system and nobody cannot be limited.');
+    end if;
+    perform acs_private.require_current_policies('scopes', false);
+    perform acs_private.narrow_scope(within, at_most);
+    perform acs_private.put_setting('acting', acs_private.transaction_stamp() || user_id),
+            acs_private.put_setting('actor_id', acs_private.transaction_stamp() || user_id),
+            acs_private.put_setting('administering', '');
+end;
+$$;
+
+create or replace function acs_private.require_current_policies(what text, projects_p boolean)
+returns void
+language plpgsql stable
+as $$
+begin
+    perform acs_private.fail('55000', format('the policies of %s do not know %s', o.table_oid::regclass, what),
+                             'An earlier version wrote them. Run partygraph check --repair.')
+    from acs_private.outdated_tables o, acs_private.protection_rule(o.table_oid) r (rule),
+         acs_private.deciding_columns(r.rule) d (columns),
+         acs_private.rule_columns(r.rule, 'project', 'key') p (columns)
+    where (jsonb_array_length(d.columns) = 1 and p.columns <> '[]' or projects_p and p.columns = '[]') is not true;
+end;
+$$;
+
+comment on function acs_private.require_current_policies is
+'Refuses something new while an old policy would let a user in by a column that is not held to it. With
+projects_p, only a table whose rows are in projects matters.';

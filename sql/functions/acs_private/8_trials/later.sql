@@ -52,10 +52,12 @@ begin
     if question.kind = 'project' then
         return query
         select v_user_id, question.kind, s.ids, coalesce(l.access_level, 0),
-               case when l.access_level is null then array[i.included] else '{}' end, g.term
-        from (select c.source_id, c.wall_ids, array_agg(c.project_id) as ids
+               case when l.access_level is null then array[i.included] else '{}' end,
+               g.term * case when s.cap_ids is null then '{(,)}'
+                             else acs_private.cap_term(s.cap_ids, v_user_id, i.included) end
+        from (select c.source_id, c.wall_ids, c.cap_ids, array_agg(c.project_id) as ids
               from acs_private.project_closure c where c.project_id = any (v_ids)
-              group by c.source_id, c.wall_ids offset 0) s,
+              group by c.source_id, c.wall_ids, c.cap_ids offset 0) s,
              lateral (select g.privilege,
                              v_active * acs_private.grant_term(g, v_user_id, s.wall_ids) as term
                       from acs_private.grant_index g

@@ -10,11 +10,13 @@ declare
     v_most constant bigint := 10 * cardinality(project_ids)::bigint;
     v_ids bigint[];
     v_privileges text[];
+    v_limited_p boolean;
 begin
-    select array_agg(g.project_id), array_agg(g.privilege) into v_ids, v_privileges
-    from (select g.project_id, g.privilege from acs_private.project_grants g
+    select array_agg(g.project_id), array_agg(g.privilege), bool_or(acs_private.limited_p(g.cap_ids, user_id))
+    into v_ids, v_privileges, v_limited_p
+    from (select g.project_id, g.privilege, g.cap_ids from acs_private.project_grants g
           where g.user_id = user_id limit v_most) g;
-    if cardinality(v_ids) = v_most then
+    if v_limited_p or cardinality(v_ids) = v_most then
         return query select h.project_id, h.privilege from acs_private.held(project_ids, user_id) h;
     else
         return query select * from unnest(v_ids, v_privileges);
@@ -36,14 +38,16 @@ declare
     v_last_id constant bigint := (select max(u.id) from unnest(user_ids) u (id));
     v_ids bigint[];
     v_privileges text[];
+    v_limited_p boolean;
 begin
     if v_most > 200 then
-        select array_agg(g.user_id), array_agg(g.privilege) into v_ids, v_privileges
-        from (select g.user_id, g.privilege from acs_private.project_grants g
+        select array_agg(g.user_id), array_agg(g.privilege), bool_or(acs_private.limited_p(g.cap_ids, g.user_id))
+        into v_ids, v_privileges, v_limited_p
+        from (select g.user_id, g.privilege, g.cap_ids from acs_private.project_grants g
               where g.project_id = project_id and g.user_id between v_first_id and v_last_id
               limit v_most) g;
     end if;
-    if v_most <= 200 or cardinality(v_ids) = v_most then
+    if v_most <= 200 or v_limited_p or cardinality(v_ids) = v_most then
         return query
         select u.id, h.privilege from unnest(user_ids) u (id), acs_private.held(array[project_id], u.id) h;
     else
