@@ -7,7 +7,10 @@ from psycopg import sql
 from partygraph.server import OWNER
 from support.examples import ROOT, Page
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(page for page in (ROOT / "docs").rglob("*.md") if "reference" not in page.parts),
+]
 
 
 @pytest.fixture
