@@ -65,7 +65,9 @@ union all
 select 'column', format('%s.%I', attrelid::regclass, attname), concat_ws(' ',
     '#' || rank() over (partition by attrelid order by attnum), format_type(atttypid, atttypmod),
     nullif(attcollation, 0)::regcollation, case when attnotnull then 'not null' end,
-    attidentity, attgenerated, pg_get_expr(adbin, adrelid), attstorage, attoptions), attrelid
+    attidentity, attgenerated, pg_get_expr(adbin, adrelid), attstorage,
+    -- The options that ALTER TABLE sets. Some builds of the server stamp each column with another.
+    (select array_agg(o) from unnest(attoptions) o where starts_with(o, 'n_distinct'))), attrelid
 from pg_attribute left join pg_attrdef on (adrelid, adnum) = (attrelid, attnum)
 where attnum > 0 and not attisdropped
     and attrelid in (select oid from relations where relkind in ('r', 'p', 'm', 'c'))
