@@ -84,6 +84,9 @@ begin
         if not acs_user.active_p(v_user_id) then
             perform acs_private.refuse(v_user_id, 'change anything', 'an active user');
         end if;
+        if tg_table_name not in ('projects', 'project_shares', 'permissions') then
+            perform acs_private.refuse_in_scope(format('a change to %s', replace(tg_table_name, '_', ' ')));
+        end if;
         if tg_nargs > 0 then
             execute format('select %s($1, $2, $3)', tg_argv[0]::regproc)
             into v_allowed_p using v_user_id, old, new;

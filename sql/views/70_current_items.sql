@@ -4,7 +4,7 @@
 create or replace view acs.current_items with (security_barrier) as
 select g.item_id, g.rights
 from acs_private.item_grants g
-where g.user_id = (select acs.current_user_id());
+where g.user_id = (select acs.current_user_id() where acs.row_admits_p('{}', '{}'));  -- Not under a scope.
 
 comment on view acs.current_items is
 'The items that the current user has rights on: a row for each rule that gives some. For policies.';

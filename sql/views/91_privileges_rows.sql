@@ -1,5 +1,6 @@
 create or replace view acs_private.privilege_rules_rows (object_name, privilege, level) as
 values
+    ('acs.current_permission_p', 'execute', 'policy'),
     ('acs.current_system_p', 'execute', 'policy'),
     ('acs.policy_probe', 'execute', 'policy'),
     ('acs.policy_scan', 'execute', 'policy'),

@@ -352,3 +352,17 @@ def test_async_sessions_that_overlap_keep_their_users(dsn, shop, driver):
             await pool.dispose()
 
     assert asyncio.run(main()) == [["payroll", "site"], ["site"], []] * 3
+
+
+@in_a_loop
+def test_a_sessions_scope_holds_in_each_of_its_transactions_and_no_others(engine, shop):
+    engine = engine()
+    with Session(engine, user_id=shop.ann, within=[shop.site], at_most=["guest"]) as session:
+        for _ in range(2):
+            assert session.scalars(NAMES).all() == ["site"]
+            assert session.execute(sa.update(Repo).values(name="x")).rowcount == 0
+            session.commit()
+    with engine.begin() as connection:
+        for scope, names in [({"within": []}, []), ({}, ["payroll", "site"])]:
+            with Session(connection, user_id=shop.ann, **scope) as session:
+                assert session.scalars(NAMES).all() == names

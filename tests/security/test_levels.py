@@ -20,7 +20,7 @@ POLICY_FUNCTIONS = """
     acs.set_current_user acs.current_user_id acs.current_group_ids acs.current_item_rights
     acs.current_project_ids acs.current_project_keys acs.current_project_integer_keys
     acs.current_project_uuid_keys acs.current_role_names acs.current_role_p
-    acs.current_subjects
+    acs.current_subjects acs.current_permission_p
     acs.protect acs.unprotect acs.policy_condition acs.table_family acs.on_forbidden_move
     acs.protect_again acs.protection_plan acs.policy_probe acs.policy_scan acs.policy_values
     acs.new_row_p acs.row_admits_p acs.row_check acs.row_scan

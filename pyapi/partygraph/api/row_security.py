@@ -1,5 +1,6 @@
 """Row security for the application's own tables."""
 
+from collections.abc import Sequence
 from contextlib import (
     AbstractAsyncContextManager,
     AbstractContextManager,
@@ -9,6 +10,7 @@ from uuid import UUID
 
 from psycopg import AsyncConnection, Connection
 
+from partygraph.api.acting import acting_block
 from partygraph.calls.block import setting_block
 from partygraph.calls.declare import DEFAULT, C, Package, sql_function
 
@@ -25,24 +27,47 @@ class RowSecurity(Package[C]):
 
     @overload
     def as_user(
-        self: "RowSecurity[Connection[Any]]", user_id: int | None
+        self: "RowSecurity[Connection[Any]]",
+        user_id: int | None,
+        *,
+        within: Sequence[int] = DEFAULT,
+        at_most: Sequence[str] = DEFAULT,
     ) -> AbstractContextManager[None]: ...
     @overload
     def as_user(
-        self: "RowSecurity[AsyncConnection[Any]]", user_id: int | None
+        self: "RowSecurity[AsyncConnection[Any]]",
+        user_id: int | None,
+        *,
+        within: Sequence[int] = DEFAULT,
+        at_most: Sequence[str] = DEFAULT,
     ) -> AbstractAsyncContextManager[None]: ...
-    def as_user(self, user_id: int | None) -> Any:
+    def as_user(
+        self,
+        user_id: int | None,
+        *,
+        within: Sequence[int] = DEFAULT,
+        at_most: Sequence[str] = DEFAULT,
+    ) -> Any:
         """A `with` or `async with` block in which this is the current user; None is nobody.
 
         Blocks nest. On an autocommit connection outside a transaction the block is a transaction;
-        otherwise it commits nothing, and a commit inside it leaves no user set.
+        otherwise it commits nothing, and a commit inside it leaves no user set. With `within` or
+        `at_most` it is `acting_as`, since changes must obey a scope too.
         """
+        if within is not DEFAULT or at_most is not DEFAULT:
+            return acting_block(self.connection, user_id, within, at_most)
         return setting_block(
             self.connection, ["partygraph.current_user"], "acs.set_current_user(%s)", user_id
         )
 
     @sql_function
-    def set_current_user(self, user_id: int | None) -> None:
+    def set_current_user(
+        self,
+        user_id: int | None,
+        *,
+        within: Sequence[int] = DEFAULT,
+        at_most: Sequence[str] = DEFAULT,
+    ) -> None:
         """Name the user until the transaction ends. In autocommit mode, use `as_user`."""
 
     @sql_function
@@ -195,6 +220,10 @@ class RowSecurity(Package[C]):
     @sql_function
     def current_group_ids(self, *, min_rights: int = DEFAULT) -> list[int]:
         """The current user's groups."""
+
+    @sql_function
+    def current_permission_p(self, project_key: str, kind: str, privilege: str) -> bool:
+        """Whether the current user has the privilege on the project with this key."""
 
     @sql_function
     def current_project_ids(self, *, min_level: int = DEFAULT) -> list[int]:

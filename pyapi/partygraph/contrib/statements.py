@@ -20,11 +20,14 @@ def name(user_id: str) -> str:
     """A query that makes the transaction act as the value of this expression, and returns that.
 
     The value is a user's id, SYSTEM_ID, NOBODY_ID, or null to undo an earlier call. The query
-    returns no row, and changes nothing, if something else has named the current user.
+    returns no row, and changes nothing, if something else has named the current user or set a
+    scope. It ends a scope that `narrow` has set.
     """
     return f"""select case
-        when split_part({_get("named")}, '/', 2) = cast(w.id as text) then w.id
+        when split_part({_get("named")}, '/', 2) = cast(w.id as text) and {_get("scope")} = ''
+            then w.id
         when concat(
+            case when {_get("scope")} <> '' then {_set("scope")} || {_set("named_scope")} end,
             case when {_get("acting")} <> '' then {_set("actor_id")} || {_set("acting")} end,
             case when w.id is null then {_set("current_user")}
                  when w.id = {SYSTEM_ID} then concat(acs.set_current_user(w.id))
@@ -34,7 +37,15 @@ def name(user_id: str) -> str:
                  else concat(acs.act_as(w.id)) end,
             {_set("named", _get("current_user"))}) is not null then w.id end
         from (select cast({user_id} as bigint) offset 0) w (id)
-        where {_get("current_user")} = {_get("named")}"""
+        where {_get("current_user")} = {_get("named")}
+          and {_get("scope")} = {_get("named_scope")}"""
+
+
+def narrow(within: str, at_most: str) -> str:
+    """A query that limits the user whom `name` has named, by the values of these expressions."""
+    return f"""select acs.act_as(cast(split_part({_get("named")}, '/', 2) as bigint),
+                                 cast({within} as bigint[]), cast({at_most} as text[])),
+                      {_set("named_scope", _get("scope"))}"""
 
 
 def user_id(value: object) -> int:

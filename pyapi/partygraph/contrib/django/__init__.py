@@ -1,6 +1,6 @@
 """partygraph as a Django app. docs/django.md says how to use it."""
 
-from partygraph.contrib.django.identity import NoIdentity, acting_as, as_system
+from partygraph.contrib.django.identity import NoIdentity, acting_as, as_system, narrow_scope
 from partygraph.contrib.django.operations import Protect, ProtectAsProjects, Unprotect
 from partygraph.contrib.django.permissions import Backend, permitted, project_id
 from partygraph.contrib.django.requests import Middleware
@@ -17,6 +17,7 @@ __all__ = [
     "acting_as",
     "as_system",
     "get_acs",
+    "narrow_scope",
     "party_id",
     "permitted",
     "project_id",

@@ -60,7 +60,7 @@ def _among_all_rows(validate: Callable[..., Any], row: Any, *args: Any, **kwargs
     """A value that a hidden row has is taken too."""
     using, models = router.db_for_write(type(row), instance=row), row._meta.get_parent_list()
     hidden = identity.is_bound() and any(is_protected(model, using) for model in (row, *models))
-    with identity.as_system() if hidden else nullcontext():
+    with identity.behind_the_scenes() if hidden else nullcontext():
         return validate(row, *args, **kwargs)
 
 

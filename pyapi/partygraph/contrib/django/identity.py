@@ -2,14 +2,17 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar, Token
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
+from django.core.exceptions import PermissionDenied
 from django.db import router
 
+from partygraph.calls.declare import DEFAULT
+from partygraph.calls.scope import Scope
 from partygraph.contrib import statements
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID
 
@@ -21,7 +24,14 @@ Who: TypeAlias = int | str
 Source: TypeAlias = Callable[[], Who]
 """Asked before each statement, since a request's user changes at log-in and log-out."""
 
-source: ContextVar[Source | None] = ContextVar("partygraph_source", default=None)
+
+class Named(NamedTuple):
+    ask: Source
+    scopes: list[Scope]
+    """Those of this block, and of the blocks around it."""
+
+
+source: ContextVar[Named | None] = ContextVar("partygraph_source", default=None)
 
 served: ContextVar[set[Who] | None] = ContextVar("partygraph_served", default=None)
 """Those for whom the present request has run a statement."""
@@ -54,16 +64,20 @@ def who_is(user: Any) -> Who:
 
 
 def current() -> Who | None:
-    if (ask := source.get()) is None:
+    if (named := source.get()) is None:
         return None
     token = source.set(None)  # Loading a lazy user runs statements of its own.
     try:
-        who = ask()
+        who = named.ask()
     finally:
         source.reset(token)
     if (everyone := served.get()) is not None:
         everyone.add(who)
     return who
+
+
+def scopes() -> list[Scope]:
+    return named.scopes if (named := source.get()) else []
 
 
 def is_bound() -> bool:
@@ -74,14 +88,14 @@ def is_bound() -> bool:
 class Block:
     """A `with` block, or a decorator of a function or a coroutine function."""
 
-    def __init__(self, ask: Source) -> None:
-        self._ask = ask
-        self._token: Token[Source | None] | None = None
+    def __init__(self, ask: Source, own_scopes: Callable[[], list[Scope]] = list) -> None:
+        self._ask, self._own_scopes = ask, own_scopes
+        self._token: Token[Named | None] | None = None
 
     def __enter__(self) -> None:
         if self._token is not None:
             raise RuntimeError("this block is open already: make a new one for each `with`")
-        self._token = source.set(self._ask)
+        self._token = source.set(Named(self._ask, scopes() + self._own_scopes()))
 
     def __exit__(self, *_: object) -> None:
         token, self._token = self._token, None
@@ -93,21 +107,28 @@ class Block:
             raise TypeError("a generator would run after the block had ended")
 
         def blocking(*args: Any, **kwargs: Any) -> Any:
-            with Block(lambda: self._ask()):
+            with Block(self._ask, self._own_scopes):
                 return function(*args, **kwargs)
 
         async def awaiting(*args: Any, **kwargs: Any) -> Any:
-            with Block(lambda: self._ask()):
+            with Block(self._ask, self._own_scopes):
                 return await function(*args, **kwargs)
 
         wrapper = awaiting if inspect.iscoroutinefunction(function) else blocking
         return cast(F, functools.wraps(function)(wrapper))
 
 
-def acting_as(user: Any = None, *, party_id: int | None = None) -> Block:
+def acting_as(
+    user: Any = None,
+    *,
+    party_id: int | None = None,
+    within: Sequence[int] = DEFAULT,
+    at_most: Sequence[str] = DEFAULT,
+) -> Block:
     """Work for a Django user, or for the partygraph user with this id, such as a service account.
 
     Protected tables then have that user's rows, and changes are checked against their rights.
+    `within` and `at_most` limit them, and any block inside, to those projects and privileges.
     """
     if party_id is not None and user is None:
         who: Who = statements.user_id(party_id)
@@ -115,9 +136,29 @@ def acting_as(user: Any = None, *, party_id: int | None = None) -> Block:
         who = who_is(user)
     else:
         raise TypeError("acting_as takes either a Django user or party_id=")
-    return Block(lambda: who)
+    scope = Scope.of(within, at_most)
+    return Block(lambda: who, lambda: [scope] if scope else [])
+
+
+def narrow_scope(*, within: Sequence[int] = DEFAULT, at_most: Sequence[str] = DEFAULT) -> None:
+    """Limit the rest of this request or block, as where a token has been authenticated."""
+    if source.get() is None or current() == SYSTEM_ID:
+        raise NoIdentity("a scope needs a user: call narrow_scope in a request, or in acting_as")
+    if scope := Scope.of(within, at_most):
+        scopes().append(scope)
 
 
 def as_system() -> Block:
     """Work for the application itself, which sees every row and may make any change."""
+    return Block(lambda: SYSTEM_ID, _refuse_in_scope)
+
+
+def _refuse_in_scope() -> list[Scope]:
+    if scopes():
+        raise PermissionDenied("as_system() would widen the scope around it")
+    return []
+
+
+def behind_the_scenes() -> Block:
+    """as_system for this module's own checks, which a scope must not blind."""
     return Block(lambda: SYSTEM_ID)

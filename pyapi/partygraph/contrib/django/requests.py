@@ -37,6 +37,7 @@ def _administers(request: Any) -> bool:
         match
         and match.namespace in getattr(settings, "PARTYGRAPH_ADMIN_SITES", ["admin"])
         and not hasattr(request, "_partygraph_failed")
+        and not getattr(request, "_partygraph_scopes", None)
         and user.is_active
         and getattr(user, "is_staff", False)
         # The one view of the admin that reads a row without asking for a model permission.
@@ -60,14 +61,14 @@ def _chunks(content: Iterator[bytes]) -> Iterator[bytes]:
 
 
 async def _async_chunks(
-    content: AsyncIterator[bytes], ask: identity.Source | None
+    content: AsyncIterator[bytes], named: identity.Named | None
 ) -> AsyncIterator[bytes]:
     while True:
-        token = identity.source.set(ask)
+        token = identity.source.set(named)
         try:
             chunk = await anext(content, None)
         finally:
-            ask = identity.source.get()  # The generator may be inside a block of its own.
+            named = identity.source.get()  # The generator may be inside a block of its own.
             identity.source.reset(token)
         if chunk is None:
             return
@@ -103,10 +104,11 @@ def _finish(request: Any, response: Any) -> Any:
 
 
 @contextmanager
-def _serving(ask: identity.Source) -> Iterator[None]:
+def _serving(request: Any, ask: identity.Source) -> Iterator[None]:
     token = identity.served.set(set())
     try:
         with identity.Block(ask):
+            request._partygraph_scopes = identity.scopes()
             yield
     finally:
         identity.served.reset(token)
@@ -125,11 +127,11 @@ class Middleware:
     def __call__(self, request: Any) -> Any:
         if iscoroutinefunction(self):
             return self._call_async(request)
-        with _serving(_source(request)):
+        with _serving(request, _source(request)):
             return _finish(request, self.get_response(request))
 
     async def _call_async(self, request: Any) -> Any:
-        with _serving(await sync_to_async(_source)(request)):
+        with _serving(request, await sync_to_async(_source)(request)):
             return await sync_to_async(_finish)(request, await self.get_response(request))
 
     def process_exception(self, request: Any, exception: BaseException) -> Any:

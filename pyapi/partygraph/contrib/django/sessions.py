@@ -8,6 +8,7 @@ whichever thread or task uses it.
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self, TypeVar
@@ -31,6 +32,7 @@ R = TypeVar("R")
 USER_ID = "coalesce(acs_user.id_by_identity(%s, %s), acs_user.erased_id(%s, %s), 0)"
 _NAME_BY_ID = statements.name("%s")
 _NAME_BY_KEY = statements.name(USER_ID)
+_NARROW = statements.narrow("%s", "%s")
 _MAY_CHANGE_SCHEMA = re.compile(
     r"^\s*(create|alter|drop|rollback)\b|\bacs\.(un)?protect\w*\s*\(", re.IGNORECASE | re.MULTILINE
 )
@@ -40,7 +42,7 @@ _MAY_CHANGE_SCHEMA = re.compile(
 class Known:
     """What a connection has found out. Each request and each block starts afresh."""
 
-    source: identity.Source | None
+    source: identity.Named | None
     survey: Survey
     rules: dict[str, Any] = field(default_factory=dict)
 
@@ -93,6 +95,9 @@ def _name(raw: psycopg.Connection[Any], who: Who | None) -> int | None:
             "this transaction's user was named by hand: under Django, use acting_as and as_system "
             "from partygraph.contrib.django in place of as_user, act_as and set_current_user"
         )
+    if row[0] not in (None, NOBODY_ID, SYSTEM_ID):
+        for scope in identity.scopes():
+            _fetch(raw, _NARROW, list(scope))
     return None if row[0] is None else int(row[0])
 
 
@@ -185,7 +190,7 @@ def _server_side(
     cursor = wrapper.cursor
     if not isinstance(cursor, psycopg.ServerCursor):
         return execute(query, values, many, context)
-    who = identity.current()
+    who, context_then = identity.current(), copy_context()
 
     # In a transaction, rows meet the policies as they are fetched, maybe after another block.
     def fetchmany(size: int = 0) -> Any:
@@ -193,7 +198,7 @@ def _server_side(
             return cursor.fetchmany(size)
 
     if not cursor.withhold:
-        wrapper.fetchmany = fetchmany
+        wrapper.fetchmany = lambda size=0: context_then.run(fetchmany, size)
     connection.validate_no_broken_transaction()
     with connection.wrap_database_errors, _named(cursor.connection, query, who):
         return execute(query, values, many, context)

@@ -15,7 +15,7 @@ from django.db.models.deletion import Collector
 from django.db.models.signals import pre_save
 
 from partygraph.contrib.django import identity
-from partygraph.contrib.django.identity import as_system
+from partygraph.contrib.django.identity import behind_the_scenes
 from partygraph.contrib.django.refusals import DeniedRow
 from partygraph.contrib.django.tables import (
     count_allowed,
@@ -43,7 +43,7 @@ def _check_save(instance: Any, using: str, **_: Any) -> None:
         query = f"select case when exists ({found}) then not exists ({found} for no key update) end"
         denied = value_of(using, query, values * 2)
         if denied is None and not (instance._state.adding and owner._meta.pk.has_default()):
-            with as_system():  # Django would go on to insert a row that is hidden.
+            with behind_the_scenes():  # Django would go on to insert a row that is hidden.
                 denied = value_of(using, f"select exists ({found})", values)
         if denied:
             raise PermissionDenied(f"You may not change this {model._meta.verbose_name}.")
@@ -51,14 +51,14 @@ def _check_save(instance: Any, using: str, **_: Any) -> None:
 
 def _check_delete(model: Any, keys: list[Any], using: str) -> None:
     if count_allowed("delete", model, keys, using) < len(keys):
-        with as_system():  # Another transaction may have deleted the rest.
+        with behind_the_scenes():  # Another transaction may have deleted the rest.
             there = count_allowed("view", model, keys, using)
         if count_allowed("delete", model, keys, using) < there:
             raise PermissionDenied(f"You may not delete this {model._meta.verbose_name}.")
 
 
 class _SystemRows(QuerySet):
-    @as_system()
+    @behind_the_scenes()
     def update(self, **values: Any) -> Any:
         return super().update(**values)
 
@@ -82,7 +82,7 @@ def _referring(
     rows, field, using = find(collector, model, fields, parents), fields[0], collector.using
     if not (identity.is_bound() and is_protected(model, using)):
         return rows
-    with as_system():
+    with behind_the_scenes():
         if not (total := rows.count()):
             return rows
     action = field.remote_field.on_delete
@@ -93,7 +93,7 @@ def _referring(
         return rows.none()
     else:
         reached = count_allowed("change", model, list(rows.values_list(*key_names(model))), using)
-    with as_system():
+    with behind_the_scenes():
         if reached < total and reached < rows.count():  # Some may have gone meanwhile.
             name = model._meta.verbose_name
             raise PermissionDenied(f"You may not change a {name} that depends on this.")
@@ -122,7 +122,7 @@ def _get_or_create(
         return get(rows, defaults, **lookup)
     except IntegrityError as error:
         if identity.is_bound() and is_protected(rows.model, rows.db):
-            with as_system():
+            with behind_the_scenes():
                 if rows.filter(**lookup).exists():
                     name = rows.model._meta.verbose_name
                     raise DeniedRow(f"You may not use this {name}.") from error

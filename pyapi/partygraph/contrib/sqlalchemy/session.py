@@ -2,6 +2,7 @@
 
 import enum
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -9,6 +10,8 @@ import sqlalchemy as sa
 from sqlalchemy import event, orm
 from sqlalchemy.exc import InvalidRequestError
 
+from partygraph.calls.declare import DEFAULT
+from partygraph.calls.scope import Scope
 from partygraph.contrib import statements
 from partygraph.contrib.sqlalchemy import writes
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID
@@ -23,6 +26,7 @@ SYSTEM = _Special.SYSTEM
 """As a session's user: the application itself, which sees every row and may make any change."""
 
 _NAME = sa.text(statements.name(":id")).bindparams(sa.bindparam("id", type_=sa.BigInteger))
+_NARROW = sa.text(statements.narrow(":within", ":at_most"))
 _ENDS = re.compile(r"\s*(commit|end|rollback|abort)\b(?!.*\b(to|prepared)\b)", re.I | re.S)
 _END_HERE = "the user ends with the transaction: end it with the session's commit() or rollback()"
 
@@ -35,8 +39,8 @@ class Session(orm.Session):
     """Protected tables have this user's rows, and changes are checked against their rights.
 
     Give `user_id`, which may be None for nobody or SYSTEM. Or give `identity`, an issuer and a
-    subject, whose user is created if need be. For async use, pass this class as
-    `sync_session_class`.
+    subject, whose user is created if need be. `within` and `at_most` limit the user to those
+    projects and privileges. For async use, pass this class as `sync_session_class`.
     """
 
     def __init__(
@@ -44,6 +48,8 @@ class Session(orm.Session):
         *args: Any,
         user_id: int | _Special | None = _Special.MISSING,
         identity: tuple[str, str] | None = None,
+        within: Sequence[int] = DEFAULT,
+        at_most: Sequence[str] = DEFAULT,
         **kwargs: Any,
     ) -> None:
         self._who: int | tuple[str, str]
@@ -57,6 +63,9 @@ class Session(orm.Session):
             self._who = NOBODY_ID if user_id is None else SYSTEM_ID
         else:
             self._who = statements.user_id(user_id)
+        self._scope = Scope.of(within, at_most)
+        if self._scope and user_id is SYSTEM:
+            raise TypeError("a scope needs a user, and SYSTEM is none")
         self._borrowed: set[sa.Connection] = set()
         self._begun: list[sa.RootTransaction | None] = []
         self._checked = sa.util.IdentitySet()
@@ -87,6 +96,8 @@ class Session(orm.Session):
             writes.count_batches(connection)
         if connection.execute(_NAME, {"id": user_id}).first() is None:
             raise InvalidRequestError("this transaction's user has already been named by hand")
+        if self._scope and user_id != NOBODY_ID:
+            connection.execute(_NARROW, self._scope._asdict())
 
 
 def _usable(connection: sa.Connection) -> bool:

@@ -32,10 +32,11 @@ language plpgsql stable
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
-    return acs_user.active_p(user_id) and acs_group.member_p(acs.administrators(), user_id);
+    return acs_user.active_p(user_id) and acs_group.member_p(acs.administrators(), user_id)
+       and acs_private.scope(user_id) is null;
 end;
 $$;
 
 comment on function acs.administrator_p is
 'Whether the user is active and a member of the administrators'' group. That gives no right on any
-item, project or protected row.';
+item, project or protected row. Under a scope, its user is none.';

@@ -1,5 +1,6 @@
 -- What policies may know: the current user's own ids. Each is empty or false when there is no
--- active user. Inside a sub-select, PostgreSQL calls one of these once for the whole query.
+-- active user. Under a scope, so is each that concerns no project. Inside a sub-select,
+-- PostgreSQL calls one of these once for the whole query.
 
 create or replace function acs.current_group_ids(min_rights integer default 1)
 returns bigint[]
@@ -8,20 +9,29 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
-declare
-    v_user_id constant bigint := acs.current_user_id();
 begin
-    if min_rights <= 1 then
-        return array(select distinct m.group_id from acs.group_approved_member_map m
-                     where m.member_id = v_user_id);
-    end if;
-    return array(select distinct m.group_id from acs_private.direct_memberships m
-                 where m.member_id = v_user_id and m.rights >= min_rights);
+    return case when acs_private.scoped_p() then '{}' else acs_private.current_groups(min_rights) end;
 end;
 $$;
 
 comment on function acs.current_group_ids is
 'The groups that the current user is in, at any depth; with min_rights 2, those that they moderate.';
+
+create or replace function acs.current_permission_p(project_key text, kind text, privilege text)
+returns boolean
+language plpgsql stable parallel safe
+security definer set search_path = pg_catalog, pg_temp
+as $$
+#variable_conflict use_variable
+begin
+    return acs_permission.permission_p(acs_project.id(project_key collate "default", kind collate "default"),
+                                       acs_private.named_user_id(), privilege collate "default");
+end;
+$$;
+
+comment on function acs.current_permission_p is
+'Whether the current user has the privilege on the project with this key and kind, as for a row''s "can edit"
+flag. False for anything unknown.';
 
 create or replace function acs.current_project_ids(min_level integer default 10)
 returns bigint[]
@@ -105,7 +115,7 @@ set plan_cache_mode = force_generic_plan set jit = off
 as $$
 #variable_conflict use_variable
 begin
-    return acs_item.rights(item_id, acs_private.named_user_id());
+    return case when acs_private.scoped_p() then 0 else acs_item.rights(item_id, acs_private.named_user_id()) end;
 end;
 $$;
 
@@ -122,7 +132,7 @@ declare
     v_user_id constant bigint := acs.current_user_id();
 begin
     return array(select r.role_name from acs_private.current_roles r
-                 where r.user_id = v_user_id order by r.role_name);
+                 where r.user_id = v_user_id and not acs_private.scoped_p() order by r.role_name);
 end;
 $$;
 

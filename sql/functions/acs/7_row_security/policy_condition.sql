@@ -59,8 +59,8 @@ begin
         'kind', case holds when 'key' then kind when 'owner' then issuer end,
         'read', v_need, 'write', v_need, 'delete', v_need));
     if row_name is not null then
-        return format('(%s or acs.current_system_p())',
-                      acs_private.column_check(target, v_column, 'read', row_name));
+        return format('(%s%s or acs.current_system_p())', acs_private.column_check(target, v_column, 'read', row_name),
+                      case when holds in ('owner', 'group') then $f$ and acs.row_admits_p('{}', '{}')$f$ end);
     end if;
     return format('((%s) and (%s))',
         coalesce(acs_private.row_reach(target, jsonb_build_array(v_column), 'read', column_name), 'true'),

@@ -71,7 +71,7 @@ stored yet. RETURNING may show such a row, which has no project so far; a trigge
 
 create or replace function acs.row_admits_p(row_values text[], tests text[])
 returns boolean
-language plpgsql stable cost 1
+language plpgsql stable parallel safe cost 1
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$

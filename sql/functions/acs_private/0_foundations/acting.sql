@@ -16,16 +16,35 @@ $$;
 comment on function acs_private.checked_user_id is
 'The user whose rights decide the next change; null if it is the application''s, or allowed already.';
 
-create or replace function acs_private.begin_allowed()
+create or replace function acs_private.begin_allowed(in_scope_p boolean default false)
 returns text
-language sql volatile
+language plpgsql volatile
 as $$
-select acs_private.put_setting('allowed', acs_private.transaction_stamp());
+begin
+    if not in_scope_p and acs_private.checked_user_id() is not null then
+        perform acs_private.refuse_in_scope('this change');
+    end if;
+    return acs_private.put_setting('allowed', acs_private.transaction_stamp());
+end;
 $$;
 
 comment on function acs_private.begin_allowed is
 'Stops checking rows, for a function that has checked the change as a whole, or a trigger that
-completes a checked one. Pass the result to end_allowed on every path that returns.';
+completes a checked one. Pass the result to end_allowed on every path that returns. Under a scope it
+refuses, unless in_scope_p says that the check has obeyed the scope, or that the change is the application''s.';
+
+create or replace function acs_private.refuse_in_scope(what text)
+returns void
+language plpgsql stable
+as $$
+begin
+    if acs_private.scoped_p() then
+        raise insufficient_privilege using
+            message = format('%s is outside the scope of this transaction', what),
+            hint = 'A scope allows only what its privileges do, on its projects. Do the rest in another transaction.';
+    end if;
+end;
+$$;
 
 create or replace function acs_private.end_allowed(before text)
 returns void
@@ -62,5 +81,14 @@ begin
             message = format('this transaction acts as user %s, who stays its current user', v_acting_id),
             hint = 'Do the rest in another transaction, or act as another user with acs.act_as.';
     end if;
+end;
+$$;
+
+create or replace function acs_private.scoped_p()
+returns boolean
+language plpgsql stable parallel safe
+as $$
+begin
+    return acs_private.stamped('scope') is not null;
 end;
 $$;

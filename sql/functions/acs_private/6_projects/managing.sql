@@ -55,7 +55,8 @@ begin
         v_added := v_added - tstzmultirange(old.period);
     end if;
     if acs.administrator_p(user_id)
-       or v_party_id = user_id and old.project_id is not null and isempty(v_added) then
+       or v_party_id = user_id and old.project_id is not null and isempty(v_added)
+          and acs_private.scope(user_id) is null then
         return null;
     elsif v_level < 40 then
         return acs_private.needed_level(v_project_id, user_id, 'maintainer');

@@ -26,6 +26,22 @@ $$;
 
 comment on function acs_private.fits_p is 'Whether a column of this type can hold the key.';
 
+create or replace function acs_private.current_groups(min_rights integer)
+returns bigint[]
+language plpgsql stable parallel safe
+as $$
+declare
+    v_user_id constant bigint := acs.current_user_id();
+begin
+    if min_rights <= 1 then
+        return array(select distinct m.group_id from acs.group_approved_member_map m
+                     where m.member_id = v_user_id);
+    end if;
+    return array(select distinct m.group_id from acs_private.direct_memberships m
+                 where m.member_id = v_user_id and m.rights >= min_rights);
+end;
+$$;
+
 create or replace function acs_private.current_keys(privilege text, kind text, directly_p boolean default false)
 returns text[]
 language plpgsql stable parallel safe
@@ -110,7 +126,7 @@ begin
             return case when test[3] <> '' then acs.current_subjects(test[3]) else array(
                 select u.external_id from acs.users u where u.user_id = (select acs.current_user_id())) end;
         when 'group' then
-            return acs.current_group_ids(test[2]::integer);
+            return acs_private.current_groups(test[2]::integer);
         when 'project' then
             return array(select unnest(r.project_ids) from acs_private.reach(v_user_id, v_now, test[2], null, false) r);
         when 'key' then

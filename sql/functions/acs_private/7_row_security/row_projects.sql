@@ -98,6 +98,8 @@ begin
     select r.id, v_kind, r.row_key, r.row_name, r.parent_id, v_user_id
     from unnest(v_ids, v_parent_ids, facts) r (id, parent_id);
     if array_position(v_parent_ids, null) is not null then
+        perform acs_private.refuse_in_scope(format('a %s at the top', v_kind))
+        from unnest(facts) f where f.parent_key is null;
         insert into acs.project_shares (project_id, party_id, access_level, creation_user)
         select r.id, v_user_id, 50, v_user_id from unnest(v_ids, facts) r (id)
         where r.parent_key is null and v_user_id is not null;
@@ -203,7 +205,7 @@ as $$
 begin
     -- With Django, for one, constraints may have been made immediate.
     set constraints acs_private.waiting_projects_settled deferred;
-    return array[acs_private.begin_allowed(), acs_private.put_setting('row_writing', acs_private.transaction_stamp())];
+    return array[acs_private.begin_allowed(true), acs_private.put_setting('row_writing', acs_private.transaction_stamp())];
 end;
 $$;
 

@@ -46,6 +46,9 @@ begin
         perform acs_private.require_privilege_on(move.user_id, array[parent_id], move.create_privilege,
             format('put a %s inside that %s', v_project.kind, move.parent_kind));
     end if;
+    if parent_id is null then
+        perform acs_private.refuse_in_scope(format('a %s at the top', v_project.kind));
+    end if;
     if move.move_privilege is not null then
         v_moved.parent_id := parent_id;
         v_needed := acs_private.needed_to_place(move.user_id, v_project, v_moved);
