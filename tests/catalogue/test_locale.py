@@ -17,6 +17,7 @@ ASKS_THE_SERVER = re.compile(
 )
 EXEMPT = {
     "acs.fold": "tests/accounts/test_look_alikes.py compares it with Unicode 14",
+    "acs_private.words": "it takes apart only letters that every version of Unicode does alike",
     "user_profiles_home_page_ck": "every locale pairs the letters of 'https' alike",
 }
 EXPRESSIONS = f"""

@@ -170,3 +170,17 @@ def test_0_1_0s_policies_follow_the_tree_and_walls_but_refuse_the_system(
     code, out, _ = cli("check")
     assert code == 0 and "earlier version" in out
     assert (cli("check", "--repair").code, sees(acs, SYSTEM)) == (0, [1, 2])
+
+
+def test_check_warns_of_just_the_columns_that_lack_a_foreign_key(conn):
+    conn.execute(
+        """create table folders (id int primary key);
+           create table sheets (id int primary key, folder_id int references folders);
+           create table remarks (sheet_id int);
+           select acs.protect_as_projects('folders', 'id', 'folder'),
+                  acs.protect_as_projects('sheets', 'id', 'sheet', parent_column => 'folder_id',
+                                          parent_kind => 'folder'),
+                  acs.protect('remarks', key_column => 'sheet_id', kind => 'sheet')"""
+    )
+    warned = "select subject from acs.findings where problem ~ 'no foreign key'"
+    assert conn.execute(warned).fetchall() == [("public.remarks",)]

@@ -218,8 +218,8 @@ lateral (
            'A parallel pg_restore may have lost it.'
     from acs_private.row_kinds() k
     where k.kind = c.col ->> 'kind'
-      and (c.col ->> 'holds' = 'parent' or c.col ->> 'holds' = 'key' and k.target <> target)
+      and (c.col ->> 'holds' = 'parent' or c.col ->> 'holds' = 'key' and k.target <> column_findings.target)
       and not exists (select from pg_constraint o
-                      where o.conrelid = target and o.contype = 'f' and a.attnum = any (o.conkey))
+                      where o.conrelid = column_findings.target and o.contype = 'f' and a.attnum = any (o.conkey))
 ) f (severity, problem, hint)
 $$;
