@@ -13,7 +13,7 @@ create unlogged table acs_private.waiting_projects (
 create index waiting_projects_parent_ix on acs_private.waiting_projects (parent_key, parent_kind)
     where parent_key is not null;
 
-create type acs_private.row_facts as (row_key text, parent_kind text, parent_key text, row_name text);
+create type acs_private.row_facts as (row_key text, parent_kind text, parent_key text, row_name text, above jsonb);
 
 comment on type acs_private.row_facts is 'What a row says about its project. See acs_private.rows_sql.';
 

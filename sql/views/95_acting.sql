@@ -30,6 +30,7 @@ values ('acs_private.rule_memberships'), ('acs_private.guards'), ('acs_private.g
        ('acs_private.party_locks'), ('acs_private.used_ids'), ('acs_private.audit_entries'),
        ('acs_private.former_names'), ('acs_private.name_claims'), ('acs_private.nonces'),
        ('acs_private.trial_notes'), ('acs_private.waiting_projects'), ('acs_private.drifted_kinds'),
+       ('acs_private.row_ancestors'),
        ('acs_private.notes');
 
 comment on view acs_private.unchecked_tables is

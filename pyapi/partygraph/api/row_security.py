@@ -108,7 +108,7 @@ class RowSecurity(Package[C]):
         owner_column: _Columns = DEFAULT,
         item_column: _Columns = DEFAULT,
         key_column: _Columns = DEFAULT,
-        kind: str = DEFAULT,
+        kind: str | list[str] = DEFAULT,
         read_level: int = DEFAULT,
         write_level: int | None = DEFAULT,
         read_rights: int = DEFAULT,
@@ -121,6 +121,7 @@ class RowSecurity(Package[C]):
         delete_rights: int | None = DEFAULT,
         owner_issuer: str | None = DEFAULT,
         read_by_key: bool = DEFAULT,
+        insert_privilege: str | None = DEFAULT,
     ) -> list[str]:
         """Put row security on a table, named as in SQL. Returns the warnings."""
 
@@ -131,14 +132,15 @@ class RowSecurity(Package[C]):
         key_column: str,
         kind: str,
         *,
-        parent_column: str | None = DEFAULT,
-        parent_kind: str | None = DEFAULT,
+        parent_column: _Columns = DEFAULT,
+        parent_kind: _Columns = DEFAULT,
         name_column: str | None = DEFAULT,
         read_privilege: str = DEFAULT,
         write_privilege: str = DEFAULT,
         create_privilege: str = DEFAULT,
         move_privilege: str = DEFAULT,
         delete_privilege: str = DEFAULT,
+        creator_privilege: str | None = DEFAULT,
     ) -> list[str]:
         """Make each row a project of this kind, and protect it by that. Returns the warnings."""
 
@@ -182,6 +184,8 @@ class RowSecurity(Package[C]):
         parent_keys: list[str | None],
         names: list[str | None] | None,
         mode: str,
+        *,
+        above: list[Any] | None = DEFAULT,
     ) -> None:
         """For `protection_plan`: give each of a table's rows a project under its parent's."""
 

@@ -1,5 +1,6 @@
 create or replace function acs.adopt_rows(
-    kind text, keys text[], parent_kinds text[], parent_keys text[], names text[], mode text
+    kind text, keys text[], parent_kinds text[], parent_keys text[], names text[], mode text,
+    above jsonb[] default null
 )
 returns void
 language plpgsql volatile
@@ -16,6 +17,7 @@ declare
 begin
     perform acs_private.require_administrator('adopt rows'), acs_private.require_value('kind of project', kind),
             acs_private.require_value('mode', mode), acs_private.check_choice(mode, 'mode', 'adopt', 'repair', 'close');
+    set constraints acs_private.row_ancestors_above deferred;
     -- First, so that a change that this cannot see stays on record.
     delete from acs_private.notes n where n.key = kind and n.topic = 'drifted';
     delete from acs_private.drifted_kinds d where d.kind = kind;
@@ -68,6 +70,15 @@ begin
         from found d$f$, v_drift)
     into v_cut, v_apart_p using keys, parent_kinds, parent_keys, names, mode;
 
+    delete from acs_private.row_ancestors a using acs.projects p where p.project_id = a.project_id and p.kind = kind;
+    insert into acs_private.row_ancestors
+    select p.project_id, r.named from unnest(keys, above) r (key, named)
+    join acs.projects p on p.kind = kind and p.project_key = r.key where r.named is not null;
+    perform acs_private.require_ancestors(acs_private.row_project_ids(kind, keys)) where found and mode = 'adopt';
+    -- What is wrong already, here or in a table below, must not stop a repair. The check reports it.
+    update acs_private.row_ancestors a set named = '[]'
+    where acs_private.misnamed_ancestor(a.project_id, a.named) is not null;
+
     perform acs_private.put_setting('row_writing', v_before);
     if v_apart_p then
         perform acs_private.note_drift(array[kind]);
@@ -86,4 +97,5 @@ comment on function acs.adopt_rows is
 'For acs.protection_plan, which passes all the rows of a table: gives each a project under its parent''s.
 With mode adopt, new ones at the top go to the current user. With repair, a project that would gain
 anything by the move stops inheriting, and none leaves a wall. With close, or if the kind''s projects
-were changed by hand, a new one does not inherit either. With null names, projects keep theirs.';
+were changed by hand, a new one does not inherit either. With null names, projects keep theirs.
+above has what each row''s later parent columns name.';

@@ -104,8 +104,9 @@ begin
     end if;
 
     rule := jsonb_strip_nulls(rule) || jsonb_build_object('columns', (
-        select jsonb_agg(acs_private.checked_column(target, c.col) order by c.n)
-        from jsonb_array_elements(jsonb_strip_nulls(rule) -> 'columns') with ordinality c (col, n)));
+        select jsonb_agg(acs_private.checked_column(target, c.col) order by g.n, c.n)
+        from jsonb_array_elements(jsonb_strip_nulls(rule) -> 'columns') with ordinality g (col, n),
+             acs_private.each_column(target, g.col) with ordinality c (col, n)));
     if rule -> 'columns' = 'null' then
         perform acs_private.fail('22023', format('no column of %s is named', target),
             'Give group_column, project_column, owner_column, item_column or key_column.');
@@ -114,6 +115,12 @@ begin
         perform acs_private.fail('22023',
             format('a move between places cannot be checked on a generated column of %s', target),
             'Use an ordinary column, that column alone, or strict_writes => false.');
+    elsif rule @? '$.columns[*].insert' and (
+              rule -> 'strict' <> 'true' or acs_private.rule_columns(rule, 'group', 'item') <> '[]'
+              or jsonb_array_length(acs_private.rule_columns(rule, 'owner')) > 1
+              or (select c.relkind from pg_class c where c.oid = target) = 'p') then
+        perform acs_private.fail('22023', format('insert_privilege would let a user move or forge rows of %s', target),
+            'It needs strict_writes, one owner column at most, no group or item column, and no partitions.');
     end if;
     -- So that equal protection has equal rules.
     if jsonb_array_length(rule -> 'columns') = 1 and not rule ? 'projects'

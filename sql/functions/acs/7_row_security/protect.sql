@@ -65,7 +65,8 @@ create or replace function acs.protect(
     delete_privilege text default null,
     delete_rights integer default null,
     owner_issuer text default null,
-    read_by_key boolean default false
+    read_by_key boolean default false,
+    insert_privilege text default null
 )
 returns text[]
 language plpgsql volatile
@@ -77,7 +78,7 @@ declare
     v_refusal constant text := case
         when coalesce(project_column, key_column) is null
              and (read_level <> 10 or num_nonnulls(write_level, delete_level, read_privilege,
-                                                   write_privilege, delete_privilege) > 0)
+                                                   write_privilege, delete_privilege, insert_privilege) > 0)
             then 'levels and privileges need a project_column or a key_column'
         when coalesce(group_column, item_column) is null
              and (read_rights <> 1 or num_nonnulls(write_rights, delete_rights) > 0)
@@ -96,6 +97,7 @@ declare
                                        to_jsonb(greatest(read_level, 30)));
     v_levels constant jsonb := jsonb_build_object(
         'read', coalesce(to_jsonb(read_privilege), to_jsonb(read_level)), 'write', v_write,
+        'insert', insert_privilege,
         'delete', coalesce(to_jsonb(delete_privilege), to_jsonb(delete_level), v_write));
 begin
     if v_refusal is not null then
@@ -107,7 +109,7 @@ begin
     return acs.protect_again(target, jsonb_build_object(
         'strict', strict_writes is not false, 'by_key', nullif(read_by_key, false),
         'columns', array(
-            select g.needs || jsonb_build_object('name', n.name, 'holds', g.holds)
+            select g.needs || jsonb_build_object('name', g.given, 'holds', g.holds)
             from (values
                 ('group', group_column, jsonb_build_object(
                     'read', read_rights, 'write', coalesce(write_rights, read_rights),
@@ -118,11 +120,7 @@ begin
                     'read', read_rights, 'write', coalesce(write_rights, 2),
                     'delete', coalesce(delete_rights, write_rights, 2))),
                 ('key', key_column, v_levels || jsonb_build_object('kind', kind))
-            ) g (holds, given, needs),
-            unnest(case when g.given like '{_%}' and not exists (
-                            select from pg_attribute a
-                            where a.attrelid = target and a.attname = g.given)
-                        then g.given::text[] else array[g.given] end) n (name)
+            ) g (holds, given, needs)
             where g.given is not null)));
 end;
 $$;
@@ -130,13 +128,15 @@ $$;
 comment on function acs.protect is
 'Puts row security on a table that the caller owns, its partitions and its children, in place of an
 earlier call''s. A row is reached through any of the columns named; ''{a,b}'' names two of one sort.
-key_column holds the keys of projects of this kind. Projects need a level (writing: 30) or a privilege,
+key_column holds the keys of projects of this kind, or of a list of kinds, one a column.
+Projects need a level (writing: 30) or a privilege,
 groups and items the rights (writing: 1 and 2). Deleting needs what writing does, unless told. With
 owner_issuer the owner column holds users'' subjects at that issuer; without, their ids, or in a text
 or uuid column their external ids. strict_writes refuses a new value in a group, project, key or item
 column that the user may not write to, whatever the other columns allow. With read_by_key each row
-is checked on its own, which is a little quicker for one row and far slower for many. Returns the
-warnings that it raises.';
+is checked on its own, which is a little quicker for one row and far slower for many. With
+insert_privilege, adding a row takes that on each of its projects; whoever may not write to them all must be
+in the owner column, and can neither move the row nor give it away. Returns the warnings that it raises.';
 
 create or replace function acs.protect_as_projects(
     target regclass,
@@ -149,7 +149,8 @@ create or replace function acs.protect_as_projects(
     write_privilege text default 'developer',
     create_privilege text default 'developer',
     move_privilege text default 'owner',
-    delete_privilege text default 'owner'
+    delete_privilege text default 'owner',
+    creator_privilege text default null
 )
 returns text[]
 language plpgsql volatile
@@ -167,7 +168,8 @@ begin
         'columns', array(
             select c.col from (values
                 (true, jsonb_build_object('name', key_column, 'holds', 'key', 'kind', kind,
-                    'read', read_privilege, 'write', write_privilege, 'delete', delete_privilege)),
+                    'read', read_privilege, 'write', write_privilege, 'delete', delete_privilege,
+                    'creator', creator_privilege)),
                 (parent_column is not null, jsonb_build_object(
                     'name', parent_column, 'holds', 'parent', 'kind', coalesce(parent_kind, kind),
                     'create', create_privilege, 'move', move_privilege)),
@@ -181,8 +183,10 @@ comment on function acs.protect_as_projects is
 Existing rows are adopted. parent_column holds the key of the parent, a project of parent_kind (by
 default the same kind). From then on an insert creates the project, under its parent or, owned by the
 current user, at the top; a change of the parent column moves it; a delete removes it. Creating needs
-create_privilege on the parent, and moving needs that and move_privilege on the row. Returns the
-warnings that it raises.';
+create_privilege on the parent, and moving needs that and move_privilege on the row. Given lists,
+''{parent_id,workspace_id}'' and ''{page,workspace}'', the first column that is not null is the parent, and
+by commit each later one that is set must name something above the row. Whoever adds a row is granted
+creator_privilege on it. Returns the warnings that it raises.';
 
 create or replace function acs.unprotect(target regclass)
 returns boolean

@@ -6,10 +6,11 @@ language plpgsql stable
 as $$
 declare
     v_key constant jsonb := acs_private.rule_columns(rule, 'key') -> 0;
-    v_parent constant jsonb := acs_private.rule_columns(rule, 'parent') -> 0;
 begin
     perform acs_private.require_value('key column', v_key);
-    if exists (select from pg_class c where c.oid = target and c.relkind = 'p')
+    if coalesce(acs_private.rule_columns(rule, 'key') -> 1, acs_private.rule_columns(rule, 'name') -> 1) is not null then
+        perform acs_private.fail('22023', 'a project has one key and one name', 'Only parent_column takes a list.');
+    elsif exists (select from pg_class c where c.oid = target and c.relkind = 'p')
        or exists (select from pg_inherits i where target in (i.inhrelid, i.inhparent)) then
         perform acs_private.fail('22023', format('%s is partitioned, or inherits or is inherited', target),
                                  'Only a plain table can be protected as projects.');
@@ -21,7 +22,8 @@ begin
         perform acs_private.fail('22023',
             format('column %I does not identify a row of %s', v_key ->> 'name', target),
             'Name the primary key, or a column that is NOT NULL and unique, and not deferrable.');
-    elsif v_parent ->> 'name' = v_key ->> 'name' and v_parent ->> 'kind' = v_key ->> 'kind' then
+    elsif acs_private.rule_columns(rule, 'parent')
+          @> jsonb_build_array(jsonb_build_object('name', v_key -> 'name', 'kind', v_key -> 'kind')) then
         perform acs_private.fail('22023', 'each row would be its own parent',
                                  'Give another parent_column, or another parent_kind.');
     end if;
@@ -62,7 +64,7 @@ return format(
             n.project_id as parent_id, r.parent_key is distinct from o.project_key as misplaced_p
      from (%s) r
      full join (select * from acs.projects p where p.kind = %L) p on p.project_key = r.row_key
-     left join acs.projects o on o.project_id = p.parent_id and o.kind = r.parent_kind
+     left join acs.projects o on o.project_id = p.parent_id and r.parent_kind in (o.kind, '''')
      left join acs.projects n on n.kind = r.parent_kind and n.project_key = r.parent_key', rows_sql, kind);
 
 comment on function acs_private.drift_sql is
@@ -103,7 +105,7 @@ begin
     -- While row security is not forced, the owner sees every row.
     || format('alter table %s no force row level security', target)
     || format('select acs.adopt_rows(%L, array_agg(r.row_key), array_agg(r.parent_kind), array_agg(r.parent_key),
-                                     %s, %L) from (%s) r',
+                                     %s, %L, array_agg(r.above)) from (%s) r',
               v_key ->> 'kind',
               case when acs_private.rule_column(rule, 'name') is null then 'null' else 'array_agg(r.row_name)' end,
               case when not v_repair_p then 'adopt' when acs_private.old_triggers_p(target) then 'close'
@@ -145,6 +147,8 @@ declare
     v_bare text[];
     v_left_over text[];
     v_misplaced text[];
+    v_misnamed text[];
+    v_unnoted text[];
     v_lost_p boolean;
     v_apart_p boolean;
 begin
@@ -172,16 +176,19 @@ begin
          select array_agg(d.row_key) filter (where d.project_id is null) as bare,
                 array_agg(d.project_key) filter (where d.row_key is null) as left_over,
                 array_agg(d.row_key) filter (where d.row_key = d.project_key and d.misplaced_p) as misplaced,
+                array_agg(d.row_key) filter (where m.pair is not null and not d.misplaced_p) as misnamed,
+                array_agg(d.row_key) filter (where m.pair is null and d.row_key = d.project_key
+                                               and d.above is distinct from a.named) as unnoted,
                 bool_or(d.parent_key is not null and d.parent_id is null
-                        and (%L::boolean or d.parent_key not in (select b.row_key from d b
-                                                                 where b.project_id is null))) as lost_p,
+                        and (d.parent_kind <> %L or d.parent_key not in (select b.row_key from d b
+                                                                         where b.project_id is null))) as lost_p,
                 bool_or(d.parent_id is distinct from d.old_parent_id) as apart_p
-         from d',
+         from d left join acs_private.row_ancestors a using (project_id),
+              acs_private.misnamed_ancestor(d.project_id, d.above) m (pair)',
         acs_private.drift_sql(acs_private.rule_column(v_rule, 'key') ->> 'kind',
                               acs_private.rows_sql(v_rule, target::text)),
-        acs_private.rule_columns(v_rule, 'parent') -> 0 -> 'kind'
-            <> acs_private.rule_columns(v_rule, 'key') -> 0 -> 'kind')
-    into v_bare, v_left_over, v_misplaced, v_lost_p, v_apart_p;
+        acs_private.rule_column(v_rule, 'key') ->> 'kind')
+    into v_bare, v_left_over, v_misplaced, v_misnamed, v_unnoted, v_lost_p, v_apart_p;
     perform acs_private.put_setting('current_user', v_before);
 
     return query
@@ -191,6 +198,8 @@ begin
         (v_bare, 'rows without a project', 'acs.protect_again adopts them.', true),
         (v_misplaced, 'rows whose project is not under their parent''s',
          'acs.protect_again moves the projects, but not out of a wall: that takes acs_project.move.', true),
+        (v_misnamed, 'rows with a parent column that names nothing above them', 'Update that column.', false),
+        (v_unnoted, 'rows whose parent columns were changed unnoticed', 'acs.protect_again takes note.', true),
         (v_left_over, 'projects without a row',
          'Delete them with acs_project.delete, unless the rows are still to be restored.', false)
     ) f (keys, what, hint, mendable_p)

@@ -186,3 +186,15 @@ end;
 $$;
 
 comment on function acs_private.row_check is 'Whether any of the columns lets the current user at a row.';
+
+create or replace function acs_private.places_check(target regclass, rule jsonb, action text)
+returns text
+language sql stable
+as $$
+select format('num_nonnulls(%s) > 0 and %s', string_agg(quote_ident(c ->> 'name'), ', '),
+              string_agg(format('(%I is null or %s)', c ->> 'name',
+                                acs_private.column_check(target, c, action, null, rule ? 'by_key')), ' and '))
+from jsonb_array_elements(acs_private.rule_columns(rule, 'project', 'key')) c
+$$;
+
+comment on function acs_private.places_check is 'Whether a row is in a project, and each of its projects allows this.';

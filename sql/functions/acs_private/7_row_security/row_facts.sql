@@ -20,19 +20,30 @@ returns text
 language plpgsql stable
 as $$
 declare
-    v_parent constant jsonb := acs_private.rule_column(rule, 'parent');
+    v_parents constant jsonb := jsonb_path_query_array(rule, '$.columns[*] ? (@.holds == "parent")');
+    v_kind text := quote_nullable(v_parents -> 0 ->> 'kind');
+    v_key text := 'r.' || quote_ident(v_parents -> 0 ->> 'name') || '::text';
+    v_above text;
 begin
-    return format('select r.%I::text collate "default" as row_key, %L::text as parent_kind, '
-                  '%s as parent_key, %s as row_name from %s r',
-                  acs_private.rule_column(rule, 'key') ->> 'name', v_parent ->> 'kind',
-                  coalesce('r.' || quote_ident(v_parent ->> 'name') || '::text collate "default"',
-                           'null::text'),
-                  acs_private.name_sql(rule, 'r'), source);
+    if jsonb_array_length(v_parents) > 1 then
+        -- Of the [kind, key] in each column that is set, the first is the parent.
+        select format('to_jsonb(array_remove(array[%s], null))', string_agg(format(
+                   'case when r.%1$I is not null then jsonb_build_array(%2$L, r.%1$I::text) end',
+                   c.col ->> 'name', c.col ->> 'kind'), ', ' order by c.n))
+        into v_above from jsonb_array_elements(v_parents) with ordinality c (col, n);
+        v_kind := format($f$coalesce(%s -> 0 ->> 0, '')$f$, v_above);
+        v_key := format('(%s -> 0 ->> 1)', v_above);
+    end if;
+    return format('select r.%I::text collate "default" as row_key, %s::text as parent_kind, '
+                  '%s collate "default" as parent_key, %s as row_name, %s as above from %s r',
+                  acs_private.rule_column(rule, 'key') ->> 'name', v_kind, coalesce(v_key, 'null::text'),
+                  acs_private.name_sql(rule, 'r'), coalesce(v_above || ' - 0', 'null::jsonb'), source);
 end;
 $$;
 
 comment on function acs_private.rows_sql is
-'A query for the acs_private.row_facts of each row. Nothing else reads a row''s parent or name.';
+'A query for the acs_private.row_facts of each row. Nothing else reads a row''s parent or name. Where
+none of several parent columns is set, parent_kind is empty.';
 
 create or replace function acs_private.rule_column(rule jsonb, holds text)
 returns jsonb

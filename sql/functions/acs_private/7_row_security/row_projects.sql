@@ -50,6 +50,34 @@ $$;
 comment on function acs_private.judge_rows is
 'Refuses a named user who lacks what the action needs on any of these rows, or on one without a project.';
 
+create or replace function acs_private.grant_to_creator(project_ids bigint[], user_id bigint, rule jsonb)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_key constant jsonb := acs_private.rule_column(rule, 'key');
+    v_level constant integer := (select l.access_level from acs.access_levels l where l.level_name = v_key ->> 'creator');
+    -- Not before a row is in its place, and so behind the walls and under the caps there.
+    v_ids constant bigint[] := array(
+        select p.project_id from acs.projects p
+        where p.project_id = any (project_ids) and p.kind = v_key ->> 'kind' and p.creation_user = user_id
+          and p.creation_date >= transaction_timestamp()
+          and (acs_private.calm_p() or not acs_private.unplaced_p(p.project_id)));
+begin
+    if v_level is null then
+        insert into acs.permissions (project_id, party_id, privilege, creation_user)
+        select unnest(v_ids), user_id, v_key ->> 'creator', user_id on conflict do nothing;
+    else
+        insert into acs.project_shares (project_id, party_id, access_level, creation_user)
+        select unnest(v_ids), user_id, v_level, user_id on conflict do nothing;
+    end if;
+end;
+$$;
+
+comment on function acs_private.grant_to_creator is
+'Gives the user the rule''s creator_privilege on those of these projects that she has just added to its table.';
+
 create or replace function acs_private.add_row_projects(
     target regclass, rule jsonb, facts acs_private.row_facts[]
 )
@@ -112,6 +140,13 @@ begin
             perform acs_private.next_row_turn();
         end if;
     end if;
+    if facts[1].above is not null then
+        insert into acs_private.row_ancestors select r.id, r.above from unnest(v_ids, facts) r (id);
+        perform acs_private.require_ancestors(v_ids) where acs_private.calm_p();
+    end if;
+    if v_user_id is not null and acs_private.rule_column(rule, 'key') ? 'creator' then
+        perform acs_private.grant_to_creator(v_ids, v_user_id, rule);
+    end if;
     return case when not acs_private.calm_p() then acs_private.waiting_for(v_kind, v_keys) end;
 end;
 $$;
@@ -151,6 +186,11 @@ begin
         from acs.projects c join acs_private.child_kinds(v_kind) k on k.kind = c.kind
         where c.parent_id = v_id for share of c
         on conflict do nothing;
+    end if;
+
+    if new.above is not null and v_id is not null then
+        insert into acs_private.row_ancestors as a values (v_id, new.above)
+        on conflict on constraint row_ancestors_pk do update set named = excluded.named where a.named <> excluded.named;
     end if;
 
     if new.parent_key is distinct from old.parent_key
@@ -204,7 +244,7 @@ language plpgsql volatile
 as $$
 begin
     -- With Django, for one, constraints may have been made immediate.
-    set constraints acs_private.waiting_projects_settled deferred;
+    set constraints acs_private.waiting_projects_settled, acs_private.row_ancestors_above deferred;
     return array[acs_private.begin_allowed(true), acs_private.put_setting('row_writing', acs_private.transaction_stamp())];
 end;
 $$;

@@ -68,9 +68,34 @@ begin
         end if;
         v_highest := greatest(v_highest, v_rank);
     end loop;
+    perform acs_private.require_privilege(col ->> a) from unnest('{insert,creator}'::text[]) a where col ? a;
     return jsonb_strip_nulls(col);
 end;
 $$;
+
+create or replace function acs_private.each_column(target regclass, col jsonb)
+returns setof jsonb
+language plpgsql stable
+as $$
+declare
+    v_list_p constant boolean := col ->> 'name' like '{_%}' and not exists (
+        select from pg_attribute a where a.attrelid = target and a.attname = col ->> 'name');
+    v_names constant text[] := case when v_list_p then (col ->> 'name')::text[] else array[col ->> 'name'] end;
+    v_kinds constant text[] := case when col ->> 'holds' in ('key', 'parent')
+                                         and col ->> 'kind' like case when v_list_p then '{_%}' else '{%,%}' end
+                                    then (col ->> 'kind')::text[] end;
+begin
+    if cardinality(v_kinds) <> cardinality(v_names) then
+        perform acs_private.fail('22023', format('the kinds %s do not pair off with the columns %s', v_kinds, v_names),
+                                 'Give one kind for all the columns, or a list with one for each.');
+    end if;
+    return query
+    select col || jsonb_build_object('name', c.name, 'kind', case when v_kinds is null then col ->> 'kind' else c.kind end)
+    from unnest(v_names, v_kinds) c (name, kind);
+end;
+$$;
+
+comment on function acs_private.each_column is 'Turns a column whose name is a list, ''{a,b}'', into one for each.';
 
 create or replace function acs_private.rule_columns(rule jsonb, variadic holds text[])
 returns jsonb

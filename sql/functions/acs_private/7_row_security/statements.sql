@@ -25,7 +25,19 @@ declare
     v_create constant text := 'create policy partygraph_%s on %s as restrictive for %1$s ';
     v_write constant text := acs_private.row_check(target, v_columns, 'write', v_by_key_p);
     v_reach constant text := case when not v_by_key_p then acs_private.row_reach(target, v_columns, 'read', anchor) end;
+    v_insert text := v_write;
+    v_changed text := v_write;
+    v_honest text;
 begin
+    if rule @? '$.columns[*].insert' then
+        -- All its projects, or one of her own beside the other would let her write under any name.
+        v_honest := (select format(' and (%s or %s)', acs_private.column_check(target, c, 'write'),
+                                   acs_private.places_check(target, rule, 'write'))
+                     from jsonb_array_elements(acs_private.rule_columns(rule, 'owner')) c);
+        v_insert := concat('(select acs.current_system_p() as s) or ',
+                           acs_private.places_check(target, rule, 'insert'), v_honest);
+        v_changed := format('(select acs.current_system_p() as s) or (%s)%s', v_write, v_honest);
+    end if;
     -- A new or changed row that is a project is judged by a trigger, when it gets that project.
     return array[
         format(v_create || 'using (%3$s)', 'select', target,
@@ -34,9 +46,9 @@ begin
         format(v_create || 'with check (%3$s)', 'insert', target, case
             when v_projects_p
             then '(select acs.current_user_id()) is not null or (select acs.current_system_p())'
-            else v_write end),
+            else v_insert end),
         format(v_create || 'using (%3$s) with check (%4$s)', 'update', target, v_write,
-               case when v_projects_p then 'true' else v_write end),
+               case when v_projects_p then 'true' else v_changed end),
         format(v_create || 'using (%3$s)', 'delete', target,
                acs_private.row_check(target, v_columns, 'delete', v_by_key_p))
     ] || case when v_reach is not null then array[
@@ -62,11 +74,12 @@ declare
          when (row_security_active(%2$L::regclass)) execute function acs.on_forbidden_move()';
     v_refuse constant text :=
         'create trigger partygraph_%1$s after %2$s on %3$s for each row
-         when (new.%4$I is not null and %5$s and row_security_active(%3$L::regclass)
+         when (%5$s and row_security_active(%3$L::regclass)
                and (%6$s or acs.current_system_p()) is not true)
          execute function acs.on_forbidden_move(%4$L)';
     v_parent_p constant boolean := (select c.relkind = 'p' from pg_class c where c.oid = target);
-    v_statements text[] := array[format(v_whole, 'insert', target, 'new table as new_rows')];
+    v_statements text[] := array(
+        select format(v_whole, 'insert', target, 'new table as new_rows') where not rule @? '$.columns[*].insert');
     v_place record;
 begin
     if v_places = '[]' then
@@ -77,7 +90,10 @@ begin
     end if;
     for v_place in
         select c.n, c.col ->> 'name' as name,
-               acs_private.column_check(target, c.col, 'write', 'new') as passes,
+               (select string_agg(format('(%s.%I is null or %s)', r, c.col ->> 'name',
+                                         acs_private.column_check(target, c.col, 'write', r)), ' and ')
+                -- Whoever may only add a row to a project may not take it out again.
+                from unnest('{new,old}'::text[]) r where r = 'new' or c.col ? 'insert') as passes,
                -- A partition gets copies of the row triggers of every table above it.
                left(encode(sha256(convert_to(target::text, 'UTF8')), 'hex'), 12) || '_' || c.n as slot
         from jsonb_array_elements(v_places) with ordinality c (col, n)

@@ -86,11 +86,13 @@ declare
     v_ids bigint[];
     v_parent_ids bigint[];
     v_placed_ids bigint[];
+    v_creator_ids bigint[];
 begin
     -- Moves are all judged before any is made, and made in one statement, which may turn a tree over.
     loop
-        select array_agg(w.project_id), array_agg(p.id), array_agg(w.project_id) filter (where w.move_privilege is null)
-        into v_ids, v_parent_ids, v_placed_ids
+        select array_agg(w.project_id), array_agg(p.id), array_agg(w.project_id) filter (where w.move_privilege is null),
+               array_agg(w.user_id) filter (where w.move_privilege is null)
+        into v_ids, v_parent_ids, v_placed_ids, v_creator_ids
         from acs_private.waiting_projects w
         left join lateral (select p.project_id from acs.projects p
                            where p.kind = w.parent_kind and p.project_key = w.parent_key for key share) p (id) on true
@@ -109,6 +111,9 @@ begin
         where p.project_id = m.id and p.parent_id is distinct from m.parent_id;
         perform acs_private.forget_owners(v_ids);
         delete from acs_private.waiting_projects w where w.project_id = any (v_ids);
+        perform acs_private.grant_to_creator(acs_private.subtrees(v_placed_ids), u.id, r.rule)
+        from (select distinct unnest(v_creator_ids)) u (id), acs_private.row_kinds() k, acs_private.recorded_rule(k.target) r
+        where u.id is not null and acs_private.rule_column(r.rule, 'key') ? 'creator';
         v_next := array(select unnest(acs_private.waiting_for(p.kind, array[p.project_key])) from acs.projects p
                         where p.project_id = any (acs_private.subtrees(v_placed_ids)));
     end loop;

@@ -12,7 +12,7 @@ begin
            or c.relnamespace = 'acs_private'::regnamespace
            and c.relname in ('active_periods', 'group_closure', 'guards', 'jwt_trust',
                              'grant_index', 'privilege_closure', 'project_closure',
-                             'rule_memberships', 'jwt_issuers', 'name_claims', 'drifted_kinds'))
+                             'rule_memberships', 'jwt_issuers', 'name_claims', 'drifted_kinds', 'row_ancestors'))
     order by c.oid;
 end;
 $$;
