@@ -206,7 +206,7 @@ def test_a_reader_comments_as_herself_and_neither_moves_nor_forges(wiki, app, ac
         "insert into comments values (3, 2, null, null)",
         f"insert into comments values (3, 2, null, {co.ann})",
         f"insert into comments values (3, 2, 2, {co.ann})",
-        f"insert into comments values (1, 2, null, {co.bob}) on conflict (id) do update set body = ''",
+        f"insert into comments values (1, 2, null, {co.bob}) on conflict (id) do update set id = 1",
         f"update comments set author = {co.ann}",
         f"update comments set author = {co.ann}, space = 2",
         "update comments set page = 3",

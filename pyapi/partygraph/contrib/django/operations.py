@@ -32,13 +32,13 @@ def _kind(field: Any, using: str) -> str | None:
     return None
 
 
-def _infer(options: dict[str, Any], name: str, found: set[str | None], field: Any) -> None:
+def _infer(options: dict[str, Any], name: str, found: list[str | None], field: Any) -> None:
     if name not in options:
-        if len(found) != 1 or None in found:
+        if None in found:
             raise ValueError(
                 f"cannot tell {name} from {field}: protect its model first, or pass it"
             )
-        options[name] = found.pop()
+        options[name] = found[0] if len(set(found)) == 1 else found
 
 
 class Protect(Operation):
@@ -71,14 +71,14 @@ class Protect(Operation):
         owners = _fields(model, options.get("owner_column"))
         if any(field.is_relation for field in owners):
             user = model._meta.apps.get_model(settings.AUTH_USER_MODEL)
-            issuers = {
+            issuers = [
                 identity.issuer() if target_of(field) == target_of(user._meta.pk) else None
                 for field in owners
-            }
+            ]
             _infer(options, "owner_issuer", issuers, owners[0])
         keys = _fields(model, options.get("key_column"))
         if any(field.is_relation for field in keys):
-            _infer(options, "kind", {_kind(field, using) for field in keys}, keys[0])
+            _infer(options, "kind", [_kind(field, using) for field in keys], keys[0])
 
     def database_forwards(
         self, app_label: str, editor: Any, from_state: Any, to_state: Any
@@ -134,9 +134,11 @@ class ProtectAsProjects(Protect):
 
     def _complete(self, model: Any, options: dict[str, Any], using: str) -> None:
         key = model._meta.get_field(options.setdefault("key_column", model._meta.pk.name))
-        for field in _fields(model, options.get("parent_column")):
-            if field.is_relation and field.target_field != key:
-                _infer(options, "parent_kind", {_kind(field, using)}, field)
+        parents = _fields(model, options.get("parent_column"))
+        others = [field for field in parents if field.is_relation and field.target_field != key]
+        if others:
+            kinds = [_kind(f, using) if f in others else options["kind"] for f in parents]
+            _infer(options, "parent_kind", kinds, others[0])
 
 
 class Unprotect(Operation):
