@@ -17,6 +17,9 @@ create table acs.projects (
     constraint projects_parent_fk foreign key (parent_id) references acs.projects,
     -- No cascade: deleting the group must not take the wall down.
     constraint projects_wall_group_fk foreign key (wall_group_id) references acs.groups,
+    constraint projects_pass_privilege_ck check (
+        pass_privilege is null or wall_group_id is not null
+        or acs_private.fail('23514', 'a pass privilege needs a wall', 'Give the wall''s group with it.')),
     constraint projects_kind_ck check (acs_private.check_name(kind, 'kind of project')),
     constraint projects_project_key_ck check (acs_private.check_name(project_key, 'project key')),
     constraint projects_project_name_ck check (

@@ -52,3 +52,7 @@ from acs.access_levels l join acs.access_levels c on c.access_level <= l.access_
 
 -- Seized to change the privileges.
 insert into acs_private.guards (kind, id) values ('privileges', 0);
+
+alter table acs.projects add constraint projects_pass_privilege_fk foreign key (pass_privilege)
+    references acs.privileges on delete set null;
+create index projects_pass_privilege_ix on acs.projects (pass_privilege) where pass_privilege is not null;

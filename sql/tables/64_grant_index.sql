@@ -20,6 +20,9 @@ create index grant_index_party_ix on acs_private.grant_index (party_id, project_
 create index grant_index_timed_ix on acs_private.grant_index (party_id) include (period)
     where period <> '(,)';
 
+-- Whether a group that gets a member holds a pass.
+create index grant_index_pass_ix on acs_private.grant_index (party_id) where passed_walls <> '{}';
+
 comment on table acs_private.grant_index is
 'Kept by triggers: one row for each share and each grant, so that one rule serves both.';
 comment on column acs_private.grant_index.access_level is

@@ -20,9 +20,11 @@ begin
         select array_agg(d.project_id),
                array_agg(distinct d.parent_id) filter (where d.parent_id is not null)
         into v_ids, v_parent_ids
-        from (select n.project_id, n.parent_id, n.inherit_p, n.wall_group_id, n.wall_mark, n.caps from new_rows n
+        from (select n.project_id, n.parent_id, n.inherit_p, n.wall_group_id, n.wall_mark, n.caps, n.pass_privilege
+              from new_rows n
               except
-              select o.project_id, o.parent_id, o.inherit_p, o.wall_group_id, o.wall_mark, o.caps from old_rows o) d;
+              select o.project_id, o.parent_id, o.inherit_p, o.wall_group_id, o.wall_mark, o.caps, o.pass_privilege
+              from old_rows o) d;
         select array_agg(d.project_id) into v_rekeyed_ids
         from (select n.project_id, n.project_key from new_rows n
               except

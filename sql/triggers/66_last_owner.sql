@@ -21,10 +21,7 @@ begin
             where g.user_id = v_user_id and g.access_level = 50
               and (g.party_id <> v_user_id or acs_private.walls_around(g.source_id) is not null)
               and (select p.parent_id from acs.projects p where p.project_id = g.source_id) is null
-              and exists (select
-                          from (select s.project_id, s.party_id, s.creation_user from acs.project_shares s
-                                union all
-                                select p.project_id, p.party_id, p.creation_user from acs.permissions p) s
+              and exists (select from acs_private.givers s
                           where (s.project_id, s.party_id) = (g.source_id, g.party_id)
                             and (s.creation_user is null or acs_private.insider_p(old.group_id, s.creation_user)))));
     end if;

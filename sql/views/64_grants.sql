@@ -21,6 +21,11 @@ from acs_private.grant_index g;
 comment on view acs_private.grants is
 'Every share and grant on record. access_level is the highest level that it includes, or null.';
 
+create or replace view acs_private.givers as
+select s.project_id, s.party_id, s.creation_user, s.through_wall_p from acs.project_shares s
+union all
+select p.project_id, p.party_id, p.creation_user, p.through_wall_p from acs.permissions p;
+
 -- Without a WHERE of its own, a branch is merged into the join that reads it, so the planner can
 -- start from a user or from a project.
 create or replace view acs_private.user_parties (user_id, party_id, in_force, rel_id) as

@@ -85,6 +85,7 @@ class Permissions(Package[C]):
         min_rights: int = DEFAULT,
         creation_user: int | None = DEFAULT,
         creation_ip: str | None = DEFAULT,
+        through_wall_p: bool = DEFAULT,
     ) -> None:
         """Give a user or group a privilege on a project and all below it."""
 

@@ -120,7 +120,12 @@ class Projects(Package[C]):
 
     @sql_function
     def restrict_to(
-        self, project_id: int, group_id: int | None, *, lift_p: bool | None = DEFAULT
+        self,
+        project_id: int,
+        group_id: int | None,
+        *,
+        pass_privilege: str | None = DEFAULT,
+        lift_p: bool | None = DEFAULT,
     ) -> None:
         """Only this group's members have anything here or below; None lifts the wall."""
 
@@ -162,6 +167,7 @@ class Projects(Package[C]):
         creation_user: int | None = DEFAULT,
         creation_ip: str | None = DEFAULT,
         keep_period_p: bool = DEFAULT,
+        through_wall_p: bool | None = DEFAULT,
     ) -> None:
         """Share with a user or group. Again: a new level, and a new period unless kept."""
 

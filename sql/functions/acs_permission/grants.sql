@@ -6,7 +6,8 @@ create or replace function acs_permission.grant_permission(
     valid_until timestamptz default null,
     min_rights integer default 1,
     creation_user bigint default null,
-    creation_ip inet default null
+    creation_ip inet default null,
+    through_wall_p boolean default false
 )
 returns void
 language plpgsql volatile
@@ -21,15 +22,16 @@ begin
             acs_private.require_value('min_rights', min_rights);
     v_before := acs_private.begin_acting(creation_user);
     insert into acs.permissions as p (project_id, party_id, privilege, min_rights,
-                                      valid_from, valid_until, creation_user, creation_ip)
+                                      valid_from, valid_until, creation_user, creation_ip, through_wall_p)
     values (project_id, party_id, privilege, min_rights, valid_from, valid_until,
-            creation_user, creation_ip)
+            creation_user, creation_ip, coalesce(through_wall_p, false))
     on conflict on constraint permissions_pk do update
     set min_rights = excluded.min_rights,
+        through_wall_p = excluded.through_wall_p, passed_walls = excluded.passed_walls,
         (valid_from, valid_until) = (select * from acs_private.regiven_period(
             project_id, party_id, format('a grant of %L', privilege),
             tstzrange(p.valid_from, p.valid_until), valid_from, valid_until,
-            p.min_rights = min_rights));
+            (p.min_rights, p.passed_walls) is not distinct from (min_rights, excluded.passed_walls)));
     perform acs_private.end_acting(v_before);
 end;
 $$;
@@ -37,8 +39,8 @@ $$;
 comment on function acs_permission.grant_permission is
 'Gives a privilege on a project and all below it to a user, or to the members of a group and of the
 groups inside it; with min_rights 2, to that group''s moderators. The party''s share and other grants
-stay as they are. Granting the same privilege again replaces its period and min_rights, but a period
-that starts later extends the running one, or is refused, as in acs_project.share.';
+stay as they are. Granting the same privilege again replaces its period, min_rights and through_wall_p,
+which makes it a pass. A period that starts later extends the running one, or is refused: see acs_project.share.';
 
 create or replace function acs_permission.revoke_permission(
     project_id bigint, party_id bigint, privilege text

@@ -7,7 +7,7 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 declare
-    v_actions constant text[] := '{share,unshare,create,rename,rekey,move,set_inherit,restrict_to,delete}';
+    v_actions constant text[] := '{share,pass,unshare,create,rename,rekey,move,set_inherit,restrict_to,delete}';
     v_old acs.projects := (select p from acs.projects p where p.project_id = project_id);
     v_new acs.projects := v_old;
     v_share acs_private.grant_index;
@@ -23,6 +23,10 @@ begin
     case action
     when 'share' then
         return exists (select from acs_permission.grantable(project_id, user_id, target_id));
+    when 'pass' then
+        return acs_project.can_manage_p(project_id, user_id, 'share', target_id)
+           and acs_private.needed_to_pass(user_id, acs_private.as_grant(
+                   project_id, target_id, null, 1, null, null, acs_private.walls_to_pass(project_id, true, null))) is null;
     when 'unshare' then
         if target_id is null then
             return acs_private.needed_level(project_id, user_id, 'maintainer') is null;
@@ -60,7 +64,7 @@ end;
 $$;
 
 comment on function acs_project.can_manage_p is
-'Whether the user, acting, has the right to do this to the project. action is share or unshare (with
-the party target_id; null: anyone), create (inside it; with a null project_id, at the top), rename,
+'Whether the user, acting, has the right to do this to the project. action is share, pass (share through
+its walls) or unshare (with the party target_id; null: anyone), create (inside it; with a null project_id, at the top), rename,
 rekey, move (into target_id; null: anywhere), set_inherit (to what it is not now), restrict_to (the
 group target_id; null: lift the wall) or delete. It asks about rights alone, not about the last owner.';

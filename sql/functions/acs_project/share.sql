@@ -27,7 +27,8 @@ create or replace function acs_project.share(
     valid_until timestamptz default null,
     creation_user bigint default null,
     creation_ip inet default null,
-    keep_period_p boolean default false
+    keep_period_p boolean default false,
+    through_wall_p boolean default null
 )
 returns void
 language plpgsql volatile
@@ -41,17 +42,23 @@ begin
             acs_private.require_value('access level', access_level);
     v_before := acs_private.begin_acting(creation_user);
     insert into acs.project_shares as s (project_id, party_id, access_level, valid_from, valid_until,
-                                         creation_user, creation_ip)
+                                         creation_user, creation_ip, through_wall_p)
     values (project_id, party_id, access_level, valid_from, valid_until,
-            creation_user, creation_ip)
+            creation_user, creation_ip, coalesce(through_wall_p, false))
     on conflict on constraint project_shares_pk do update
     set access_level = excluded.access_level,
+        (through_wall_p, passed_walls) = (
+            select s.through_wall_p, s.passed_walls where keep_period_p and through_wall_p is null
+            union all
+            select excluded.through_wall_p, excluded.passed_walls
+            where keep_period_p is not true or through_wall_p is not null),
         (valid_from, valid_until) = (
             select s.valid_from, s.valid_until where keep_period_p
             union all
             select * from acs_private.regiven_period(
                 project_id, party_id, 'a share', tstzrange(s.valid_from, s.valid_until),
-                valid_from, valid_until, s.access_level = access_level)
+                valid_from, valid_until,
+                (s.access_level, s.passed_walls) is not distinct from (access_level, excluded.passed_walls))
             where keep_period_p is not true);
     perform acs_private.end_acting(v_before);
 end;
@@ -61,7 +68,8 @@ comment on function acs_project.share is
 'Shares a project, and all below it, with a user or with the members of a group and of the groups
 inside it. Sharing again with the same party replaces the level and the period; with keep_period_p,
 the level alone. A period that starts later extends the running one, and is refused if that would
-leave a gap or change the level early.';
+leave a gap or change the level early. through_wall_p makes it a pass through the walls that stand at or
+above the project now. Sharing again without it ends the pass, unless keep_period_p is given.';
 
 create or replace function acs_project.unshare(project_id bigint, party_id bigint)
 returns void

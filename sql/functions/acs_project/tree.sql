@@ -43,7 +43,9 @@ $$;
 comment on function acs_project.set_inherit is
 'With false, nothing given above the project reaches it or what is below it. Walls still apply.';
 
-create or replace function acs_project.restrict_to(project_id bigint, group_id bigint, lift_p boolean default null)
+create or replace function acs_project.restrict_to(
+    project_id bigint, group_id bigint, pass_privilege text default null, lift_p boolean default null
+)
 returns void
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
@@ -56,8 +58,11 @@ begin
     if group_id is not null then
         perform acs_private.require('group', group_id);
     end if;
+    if pass_privilege is not null then
+        perform acs_private.require_privilege(pass_privilege);
+    end if;
     v_walled_p := (select p.wall_group_id is not null from acs.projects p where p.project_id = project_id);
-    update acs.projects p set wall_group_id = group_id where p.project_id = project_id;
+    update acs.projects p set wall_group_id = group_id, pass_privilege = pass_privilege where p.project_id = project_id;
     if not found then
         perform acs_private.not_found('project', project_id::text);
     elsif group_id is null and lift_p is null then
@@ -71,7 +76,8 @@ $$;
 
 comment on function acs_project.restrict_to is
 'Puts a wall around the project and all below it, in place of its earlier one: whatever is shared,
-only members of the group have anything there. It gives them nothing. Null lifts the wall. lift_p says
+only members of the group, and holders of a pass, have anything there. It gives them nothing. Its owners may give
+passes, and so may those who hold pass_privilege on what they share; leaving that out ends it. A null group lifts the wall. lift_p says
 whether that is meant: with false a null group is an error, and without lift_p it gives a warning.';
 
 create or replace function acs_project.children(

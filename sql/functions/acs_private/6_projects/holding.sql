@@ -13,6 +13,10 @@ begin
     perform from acs_private.guards g
     where g.kind = 'path' and g.id = any (project_ids) order by g.id for share;
     perform from acs_private.guards g where g.kind = 'privileges' and g.id = 0 for share;
+    -- The right to give a pass stands on the walled project, which a cut may hide from those below.
+    project_ids := project_ids || array(
+        select w.project_id from unnest(project_ids) p (id), acs_private.walled_projects(p.id) w
+        where acs_private.walls_around(p.id) is not null);
     v_group_ids := array(
         select g.party_id from acs_private.grant_index g
         where g.project_id = any (array(select c.source_id from acs_private.project_closure c

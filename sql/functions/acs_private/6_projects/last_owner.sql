@@ -57,9 +57,10 @@ begin
     return array(
         select distinct g.source_id
         from acs_private.user_parties m,
-             lateral (select g.source_id from acs_private.grants_for(user_id, v_now) g
+             lateral (select g.source_id, g.passed_walls from acs_private.grants_for(user_id, v_now) g
                       where g.party_id = m.party_id and g.access_level = 50 and g.reaches_p offset 0) g
-        where m.user_id = user_id and acs_private.inside_walls_p(acs_private.walls_around(g.source_id), user_id));
+        where m.user_id = user_id and acs_private.inside_walls_p(
+            acs_private.walls_for(acs_private.walls_around(g.source_id), g.source_id, g.passed_walls), user_id));
 end;
 $$;
 

@@ -16,20 +16,20 @@ end;
 $$;
 
 create or replace function acs_private.closed_time(
-    project_id bigint, user_id bigint, party_id bigint, privilege text, min_rights integer
+    project_id bigint, user_id bigint, party_id bigint, privilege text, min_rights integer, pass_p boolean default false
 )
 returns tstzmultirange
 language plpgsql stable
 as $$
 declare
-    v_term constant tstzmultirange := acs_private.privilege_term(project_id, user_id, privilege);
+    v_returnable_p constant boolean := party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer');
 begin
-    -- Whoever is made a maintainer could give it back to her, so that counts as her own access too, and
-    -- for no longer than she is inside the walls.
-    if party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer') then
-        return acs_private.from_now() - v_term * acs_private.walls_term(acs_private.walls_around(project_id), user_id);
-    end if;
-    return acs_private.possible_term(party_id, user_id, min_rights) * acs_private.from_now() - v_term;
+    -- Whoever is made a maintainer could give it back to her, so that counts as her own access too. Like
+    -- a pass, it must not outlast her time inside the walls.
+    return case when v_returnable_p then '{(,)}' else acs_private.possible_term(party_id, user_id, min_rights) end
+           * acs_private.from_now() - acs_private.privilege_term(
+               project_id, user_id, privilege,
+               case when v_returnable_p or pass_p then acs_private.walls_around(project_id) end);
 end;
 $$;
 
@@ -51,7 +51,8 @@ declare
     v_added tstzmultirange := coalesce(tstzmultirange(new.period), '{}') * acs_private.from_now();
     v_privilege text;
 begin
-    if acs_private.includes_p(old.privilege, new.privilege) and new.min_rights >= old.min_rights then
+    if acs_private.includes_p(old.privilege, new.privilege) and new.min_rights >= old.min_rights
+       and coalesce(new.passed_walls, '{}') <@ coalesce(old.passed_walls, '{}') then
         v_added := v_added - tstzmultirange(old.period);
     end if;
     if acs.administrator_p(user_id)
@@ -81,10 +82,10 @@ begin
         return 'someone else, since nobody raises or prolongs their own access';
     end if;
     v_added := v_added * acs_private.closed_time(v_project_id, user_id, v_party_id, new.privilege,
-                                                 new.min_rights);
-    return case when not isempty(v_added) then format(
+                                                 new.min_rights, new.passed_walls <> '{}');
+    return coalesce(acs_private.needed_to_pass(user_id, new), case when not isempty(v_added) then format(
         'someone who still has %L there at %s, since nobody prolongs their own access',
-        new.privilege, lower(v_added)) end;
+        new.privilege, lower(v_added)) end);
 end;
 $$;
 
@@ -92,7 +93,7 @@ comment on function acs_private.needed_to_give is
 'For a change to a share or a grant. old is null where it is given, and new where it is taken back.';
 
 create or replace function acs_private.gained_grants(project_id bigint, parent_id bigint)
-returns table (party_id bigint, privilege text, min_rights integer, term tstzmultirange)
+returns table (party_id bigint, privilege text, min_rights integer, passed_walls uuid[], term tstzmultirange)
 language plpgsql stable
 as $$
 #variable_conflict use_variable
@@ -101,11 +102,12 @@ declare
         array(select c.source_id from acs_private.project_closure c where c.project_id = project_id);
 begin
     return query
-    select g.party_id, g.privilege, g.min_rights, t.term
+    select g.party_id, g.privilege, g.min_rights, g.passed_walls, t.term
     from acs_private.project_closure c join acs_private.grant_index g on g.project_id = c.source_id,
          lateral (select tstzmultirange(g.period) * acs_private.from_now() - coalesce(range_agg(o.period), '{}')
                   from acs_private.grant_index o
                   where o.project_id = any (v_source_ids) and o.party_id = g.party_id
+                    and coalesce(g.passed_walls, '{}') <@ coalesce(o.passed_walls, '{}')
                     and o.min_rights <= g.min_rights and acs_private.includes_p(o.privilege, g.privilege)) t (term)
     where c.project_id = parent_id and c.source_id <> all (v_source_ids) and not isempty(t.term);
 end;
@@ -115,13 +117,15 @@ comment on function acs_private.gained_grants is
 'What parties would have on the project if it inherited from this parent, and are not given there now.';
 
 create or replace function acs_private.unwalled_grants(project_id bigint, group_id bigint)
-returns table (source_id bigint, party_id bigint, privilege text, min_rights integer, term tstzmultirange)
+returns table (
+    source_id bigint, party_id bigint, privilege text, min_rights integer, passed_walls uuid[], term tstzmultirange
+)
 language plpgsql stable
 as $$
 #variable_conflict use_variable
 begin
     return query
-    select s.at_id, g.party_id, g.privilege, g.min_rights,
+    select s.at_id, g.party_id, g.privilege, g.min_rights, g.passed_walls,
            tstzmultirange(g.period) * acs_private.from_now() - acs_private.party_term(group_id, g.party_id, 1)
     from (select c.source_id, project_id from acs_private.project_closure c where c.project_id = project_id
           union
@@ -173,6 +177,10 @@ begin
                    where w.id is not null) * acs_private.from_now()
                   <@ acs_private.party_term(old.wall_group_id, user_id, 1) then
         return 'someone else, since nobody raises or prolongs their own access';
+    elsif new.pass_privilege <> coalesce(old.pass_privilege, '') and old.wall_group_id is not null
+          and not acs_private.from_now() <@ (acs_private.party_term(old.wall_group_id, user_id, 1)
+                                             * acs_private.privilege_term(old.project_id, user_id, 'owner')) then
+        return 'someone who owns it and is inside its wall, both for good, since it lets others give passes';
     end if;
 
     for v_gain in
@@ -180,12 +188,15 @@ begin
         from acs_private.gained_grants(old.project_id, new.parent_id) g
         where new.inherit_p and (v_moved_p or not old.inherit_p)
         union all
-        select * from acs_private.unwalled_grants(old.project_id, old.wall_group_id) where v_lifted_p
+        -- A wall of the same group further up holds back all the same, but for a pass through that.
+        select * from acs_private.unwalled_grants(old.project_id, old.wall_group_id) g
+        where old.wall_group_id <> coalesce(new.wall_group_id, 0)
+          and coalesce(old.wall_mark <> all (g.passed_walls), v_lifted_p)
     loop
-        continue when v_gain.party_id = user_id
+        continue when v_gain.party_id = user_id and v_gain.passed_walls is null
             and v_gain.term <@ acs_private.privilege_term(v_gain.source_id, user_id, v_gain.privilege);
-        select v_gain.source_id, v_gain.party_id, v_gain.privilege, v_gain.min_rights
-        into v_grant.project_id, v_grant.party_id, v_grant.privilege, v_grant.min_rights;
+        select v_gain.source_id, v_gain.party_id, v_gain.privilege, v_gain.min_rights, v_gain.passed_walls
+        into v_grant.project_id, v_grant.party_id, v_grant.privilege, v_grant.min_rights, v_grant.passed_walls;
         for v_grant.period in select unnest(v_gain.term) loop
             v_needed := acs_private.needed_to_give(user_id, null, v_grant);
             if v_needed is not null then
@@ -228,7 +239,7 @@ begin
         if v_needed is not null or new.project_id is null then
             return v_needed;
         -- A key decides which of the application's rows the project opens.
-        elsif not v_changed <@ '{project_name,parent_id,inherit_p,wall_group_id}' then
+        elsif not v_changed <@ '{project_name,parent_id,inherit_p,wall_group_id,pass_privilege}' then
             return 'an administrator';
         end if;
     end if;

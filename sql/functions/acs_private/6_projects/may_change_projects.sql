@@ -26,7 +26,7 @@ end;
 $$;
 
 create or replace function acs_private.may_give_p(
-    user_id bigint, old acs_private.grant_index, new acs_private.grant_index
+    user_id bigint, old acs_private.grant_index, new acs_private.grant_index, through_wall_p boolean
 )
 returns boolean
 language plpgsql volatile
@@ -39,6 +39,8 @@ begin
         perform acs_private.note_owners(v_project_id, acs_private.owned_apart(v_project_id));
     end if;
     perform acs_private.hold_access(array[v_project_id], user_id);
+    -- Only now can no wall be raised before the trigger notes them.
+    new.passed_walls := acs_private.walls_to_pass(v_project_id, through_wall_p, new.passed_walls);
     v_needed := acs_private.needed_to_give(user_id, old, new);
     return v_needed is null or acs_private.refuse(
         user_id, 'make this change to who has project ' || acs_private.project_label(v_project_id), v_needed);
@@ -47,7 +49,7 @@ $$;
 
 create or replace function acs_private.as_grant(
     project_id bigint, party_id bigint, privilege text, min_rights integer,
-    valid_from timestamptz, valid_until timestamptz
+    valid_from timestamptz, valid_until timestamptz, passed_walls uuid[] default null
 )
 returns acs_private.grant_index
 language plpgsql stable
@@ -56,8 +58,9 @@ declare
     v_grant acs_private.grant_index;
 begin
     if project_id is not null then
-        select project_id, party_id, privilege, min_rights, acs_private.period(valid_from, valid_until)
-        into v_grant.project_id, v_grant.party_id, v_grant.privilege, v_grant.min_rights, v_grant.period;
+        select project_id, party_id, privilege, min_rights, acs_private.period(valid_from, valid_until), passed_walls
+        into v_grant.project_id, v_grant.party_id, v_grant.privilege, v_grant.min_rights, v_grant.period,
+             v_grant.passed_walls;
     end if;
     return v_grant;
 end;
@@ -83,11 +86,12 @@ begin
     end if;
     return acs_private.may_give_p(user_id,
                acs_private.as_grant(old.project_id, old.party_id, acs_private.level_privilege(old.access_level),
-                                    1, old.valid_from, old.valid_until),
+                                    1, old.valid_from, old.valid_until, old.passed_walls),
                acs_private.as_grant(new.project_id, new.party_id, acs_private.level_privilege(new.access_level),
-                                    1, new.valid_from, new.valid_until))
+                                    1, new.valid_from, new.valid_until, new.passed_walls),
+               new.through_wall_p)
        and (old.project_id is null or new.project_id is null
-            or acs_private.changed_columns(old, new) <@ '{access_level,valid_from,valid_until}');
+            or acs_private.changed_columns(old, new) <@ '{access_level,valid_from,valid_until,through_wall_p,passed_walls}');
 end;
 $$;
 
@@ -106,10 +110,11 @@ begin
     end if;
     return acs_private.may_give_p(user_id,
                acs_private.as_grant(old.project_id, old.party_id, old.privilege, old.min_rights,
-                                    old.valid_from, old.valid_until),
+                                    old.valid_from, old.valid_until, old.passed_walls),
                acs_private.as_grant(new.project_id, new.party_id, new.privilege, new.min_rights,
-                                    new.valid_from, new.valid_until))
+                                    new.valid_from, new.valid_until, new.passed_walls),
+               new.through_wall_p)
        and (old.project_id is null or new.project_id is null
-            or acs_private.changed_columns(old, new) <@ '{min_rights,valid_from,valid_until}');
+            or acs_private.changed_columns(old, new) <@ '{min_rights,valid_from,valid_until,through_wall_p,passed_walls}');
 end;
 $$;
