@@ -63,8 +63,26 @@ where c.privilege = giving.privilege and c.included = giving.included offset 0
 $$;
 
 comment on function acs_private.giving is
-'Clause 4: a row, with the level of the first privilege or 0, if it includes the second. Joined, it is
-looked up once for all grants of one privilege.';
+'Clause 4: a row, with the level of the first privilege or 0, if it includes the second.';
+
+create or replace function acs_private.lowest_level(privilege text)
+returns integer
+language plpgsql stable parallel safe
+as $$
+#variable_conflict use_variable
+begin
+    for v_level in 10 .. 50 by 10 loop
+        if privilege = acs_private.level_privilege(v_level) then
+            return v_level;
+        end if;
+    end loop;
+    return (select coalesce(min(l.access_level), 60)
+            from acs.access_levels l, acs_private.giving(l.level_name, privilege));
+end;
+$$;
+
+comment on function acs_private.lowest_level is
+'Clause 4 for grants of a level, which need no look-up each: every level from this one up includes the privilege.';
 
 -- Strict, so that no wall costs no call.
 create or replace function acs_private.member_of_all_p(group_ids bigint[], user_id bigint)

@@ -111,19 +111,29 @@ $$;
 
 comment on function acs_private.scope_ids is 'The projects that the user''s scope is within; null for everywhere.';
 
-create or replace function acs_private.scoped_sources(source_id bigint, within bigint[])
+create or replace function acs_private.scoped_sources(source_id bigint, user_id bigint)
 returns bigint[]
 language plpgsql stable parallel safe
 as $$
 #variable_conflict use_variable
+declare
+    v_within constant bigint[] := acs_private.scope_ids(user_id);
 begin
-    if acs_private.below_p(source_id, within) then
+    if v_within is null or acs_private.below_p(source_id, v_within) then
         return array[source_id];
     end if;
     return array(select c.project_id from acs_private.project_closure c
-                 where c.project_id = any (within) and c.source_id + 0 = source_id);
+                 where c.project_id = any (v_within) and c.source_id + 0 = source_id);
 end;
 $$;
 
-comment on function acs_private.scoped_sources is
-'What is given on the source reaches, within a scope, just these projects and what inherits from them.';
+create or replace function acs_private.sources_for(source_id bigint, user_id bigint)
+returns bigint[]
+language sql stable parallel safe
+as $$
+select case when acs_private.scope(user_id) is null then array[source_id]
+            else acs_private.scoped_sources(source_id, user_id) end
+$$;
+
+comment on function acs_private.sources_for is
+'What is given on the source reaches, within the user''s scope, just these projects and what inherits from them.';

@@ -16,7 +16,7 @@ declare
     v_tree_p constant boolean := acs_private.scope(user_id) is not null
         or (select t.tree_p from acs_private.project_shape t);
     v_step bigint := most;
-    v_most_grants bigint := 1500 + 4 * v_step;
+    v_most_grants bigint := 2500 + 4 * v_step;
     v_from_grants_p boolean := true;
     v_source_ids bigint[];
     v_source_levels integer[];
@@ -46,6 +46,12 @@ begin
                   from (select * from acs_private.grants_to(user_id, v_now, privilege)
                         limit v_most_grants) g
                   group by g.source_id order by g.source_id) s;
+            if acs_private.scope_ids(user_id) is not null then
+                -- held gives the levels.
+                v_source_ids := array(select distinct unnest(acs_private.sources_for(s.id, user_id))
+                                      from unnest(v_source_ids) s (id) order by 1);
+                v_source_levels := array_fill(0, array[cardinality(v_source_ids)]);
+            end if;
         end if;
 
         if v_from_grants_p and not v_tree_p and kind is null then

@@ -4,21 +4,22 @@ create or replace function acs_private.grants_to(user_id bigint, at timestamptz,
 returns table (source_id bigint, access_level integer, pass_id bigint, passed_walls uuid[])
 language sql stable parallel safe
 as $$
-select unnest(case when (select acs_private.scope_ids(grants_to.user_id)) is null then array[g.project_id]
-                   else acs_private.scoped_sources(g.project_id, acs_private.scope_ids(grants_to.user_id)) end),
-       i.access_level, case when g.passed_walls is not null then g.project_id end, g.passed_walls
-from (select g.project_id, g.privilege, g.passed_walls from acs_private.grants_at(grants_to.at) g
-      where g.party_id = any (grants_to.user_id || array(
-                select m.group_id from acs_private.memberships_at(grants_to.at) m
-                where m.member_id = grants_to.user_id))
-        and acs_private.rights_p(g.party_id, g.min_rights, grants_to.user_id) offset 0) g,
-     acs_private.giving(g.privilege, grants_to.privilege) i
-where exists (select from acs_private.active_users_at(grants_to.at) u where u.user_id = grants_to.user_id)
+select g.project_id,
+       coalesce(g.access_level, (select i.access_level from acs_private.giving(g.privilege, grants_to.privilege) i)),
+       case when g.passed_walls is not null then g.project_id end, g.passed_walls
+from acs_private.grants_at(grants_to.at) g
+where g.party_id = any (grants_to.user_id || array(select m.group_id from acs_private.memberships_at(grants_to.at) m
+                                                   where m.member_id = grants_to.user_id))
+  and acs_private.rights_p(g.party_id, g.min_rights, grants_to.user_id)
+  and coalesce(g.access_level >= (select acs_private.lowest_level(grants_to.privilege)),
+               exists (select from acs_private.giving(g.privilege, grants_to.privilege)))
+  and exists (select from acs_private.active_users_at(grants_to.at) u where u.user_id = grants_to.user_id)
+offset 0
 $$;
 
 comment on function acs_private.grants_to is
-'Each share and grant that gives an active user the privilege, with the project from which it holds,
-and its level or 0. pass_id is the project of a pass. Walls and ceilings are the caller''s.';
+'Each share and grant that gives an active user the privilege, with the project on which it was given,
+and its level or 0. pass_id is the project of a pass. Walls, caps and the scope are the caller''s.';
 
 create or replace function acs_private.heirs(source_id bigint, kind text)
 returns setof acs_private.project_closure
@@ -43,12 +44,15 @@ with parts as (
     select c.wall_ids, c.cap_ids, s.access_level, s.pass_id, s.passed_walls,
            array_agg(c.project_id) as project_ids,
            array_agg(c.project_key) filter (where reach.kind is not null) as project_keys
-    from (select g.source_id, g.pass_id, g.passed_walls, max(g.access_level) as access_level
+    from (select unnest(acs_private.sources_for(g.source_id, reach.user_id)) as source_id,
+                 g.pass_id, g.passed_walls, max(g.access_level) as access_level
           from acs_private.grants_to(reach.user_id, reach.at, reach.privilege) g
-          where not reach.directly_p
-             or exists (select from acs.projects p where p.project_id = g.source_id and p.kind = reach.kind offset 0)
           group by g.source_id, g.pass_id, g.passed_walls) s,
-         lateral (select * from acs_private.heirs(s.source_id, reach.kind) offset 0) c
+         lateral (select * from acs_private.heirs(s.source_id, reach.kind)
+                  where not reach.directly_p
+                     or exists (select from acs.projects p
+                                where p.project_id = s.source_id and p.kind = reach.kind offset 0)
+                  offset 0) c
     group by c.wall_ids, c.cap_ids, s.access_level, s.pass_id, s.passed_walls
 )
 select r.project_ids, r.project_keys,
