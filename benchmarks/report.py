@@ -26,7 +26,7 @@ def _headlines(record: Record) -> list[Result]:
 def _table(results: list[Result], with_p99: bool) -> str:
     if not results:
         return _UNMEASURED
-    lines = [["Work", "partygraph", "Beside", "That takes", "Ratio"], ["---"] * 5]
+    lines = [["Work", "partygraph", "Compared with", "Its time", "Ratio"], ["---"] * 5]
     for result in results:
         ours, theirs = (result.shown(figure, with_p99) for figure in (result.ours, result.theirs))
         lines.append([result.work, ours, result.against, theirs, result.outcome])
