@@ -52,7 +52,8 @@ create table acs_private.tokens (
     constraint tokens_pk primary key (token_hash),
     constraint tokens_user_fk foreign key (user_id) references acs.users on delete cascade,
     constraint tokens_purpose_ck check (
-        acs_private.check_choice(purpose, 'token purpose', 'verify email', 'reset password'))
+        purpose in ('invitation', 'link')
+        or acs_private.check_choice(purpose, 'token purpose', 'verify email', 'reset password'))
 );
 
 create index tokens_user_ix on acs_private.tokens (user_id);

@@ -122,8 +122,8 @@ create or replace trigger users_moved after update on acs.users for each row
     execute function acs_private.on_user_moved();
 
 create or replace trigger users_service_fixed before update on acs.users for each row
-    when (old.service_p <> new.service_p)
-    execute function acs_private.on_fixed_column('service_p');
+    when ((old.service_p, old.stand_in) is distinct from (new.service_p, new.stand_in))
+    execute function acs_private.on_fixed_column('service_p and stand_in');
 
 call acs_private.guard_table('acs.users', fixed => '{user_id}');
 

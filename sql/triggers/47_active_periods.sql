@@ -11,9 +11,9 @@ begin
         select array_agg(n.user_id) into v_user_ids from new_rows n;
     elsif tg_op = 'UPDATE' then
         select array_agg(d.user_id) into v_user_ids
-        from (select n.user_id, n.user_state = 'authorized' from new_rows n
+        from (select n.user_id, n.user_state = 'authorized', n.stand_in_until from new_rows n
               except
-              select o.user_id, o.user_state = 'authorized' from old_rows o) d;
+              select o.user_id, o.user_state = 'authorized', o.stand_in_until from old_rows o) d;
     else
         select array_agg(o.user_id) into v_user_ids from old_rows o;
     end if;

@@ -14,7 +14,8 @@ begin
             ('acs.parties', 'party', 'ud', '{party_id,-,-,-}', '{}', '{email}'),
             ('acs.persons', 'party', 'u', '{person_id,-,-,-}', '{}', '{first_names,last_name}'),
             ('acs.users', 'user', 'iud', '{user_id,-,-,-}',
-             '{user_state,email_verified_p,password_changed_at,erased_at,service_p}',
+             '{user_state,email_verified_p,password_changed_at,erased_at,service_p,'
+             'stand_in,stand_in_until,made_by}',
              '{external_id}'),
             ('acs.user_identities', 'identity', 'id', '{user_id,-,-,-}', '{issuer}', '{}'),
 

@@ -83,6 +83,8 @@ begin
         perform acs_private.hold_standing(v_user_id, '{}');
         if not acs_user.active_p(v_user_id) then
             perform acs_private.refuse(v_user_id, 'change anything', 'an active user');
+        elsif (tg_table_name, tg_op) <> ('projects', 'INSERT') and acs_private.stand_in(v_user_id) is not null then
+            perform acs_private.refuse(v_user_id, 'manage anything', 'an account, and this is a link');
         end if;
         if tg_table_name not in ('projects', 'project_shares', 'permissions') then
             perform acs_private.refuse_in_scope(format('a change to %s', replace(tg_table_name, '_', ' ')));

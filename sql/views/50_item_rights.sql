@@ -45,7 +45,7 @@ join acs_private.active_users u on u.user_id = m.member_id
 where r.audience = 'group'
 union all
 select r.item_id, u.user_id, r.rights, r.rule, null, null, r.audience
-from acs_private.item_rules r, acs_private.active_users u
+from acs_private.item_rules r, acs_private.active_accounts u
 where r.audience = 'everyone';
 
 comment on view acs_private.item_grants is

@@ -18,6 +18,9 @@ OPEN = {
     "acs.spend_nonce",
     "acs.wait_for_write",
     "acs.write_token",
+    # What they make has nothing.
+    "acs_user.new_invitation",
+    "acs_user.new_link",
     # They keep nothing, and tell only what the acting user may know.
     "acs.begin_trial",
     "acs.trial_changes",

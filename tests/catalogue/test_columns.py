@@ -31,6 +31,7 @@ NOT_EXPORTED = {
     "history and bookkeeping": """
         user_state_changes.* user_visits.* import_sources.* import_records.* users.erased_at""",
     "log-in secrets stay behind": "users.password_question users.password_changed_at",
+    "a stand-in is nothing without its secret": "users.stand_in* users.made_by",
     "not part of the directory": "items.* revisions.* settings.* user_preferences.*",
 }
 

@@ -26,6 +26,7 @@ from partygraph.api.role import Roles
 from partygraph.api.row_security import RowSecurity
 from partygraph.api.search import Search
 from partygraph.api.settings import SiteSettings
+from partygraph.api.stand_ins import StandIns
 from partygraph.api.status import Statuses
 from partygraph.api.trial import Trials
 from partygraph.api.user import Users
@@ -35,7 +36,7 @@ from partygraph.calls.retry import ATTEMPTS, Attempts, refuse_failed
 R = TypeVar("R")
 
 
-class UserPackage(Users[C], Identities[C], Login[C], Profiles[C]):
+class UserPackage(Users[C], Identities[C], Login[C], Profiles[C], StandIns[C]):
     """The schema acs_user."""
 
 

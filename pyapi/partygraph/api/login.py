@@ -147,7 +147,7 @@ class Login(Package[C]):
         """A single-use token, and the address to which you must mail it."""
 
     @sql_function
-    def id_by_token(self, token: str, purpose: Purpose) -> int | None:
+    def id_by_token(self, token: str, purpose: Purpose | Literal["invitation"]) -> int | None:
         """The user of a token that is still good, without spending it."""
 
     @procedure

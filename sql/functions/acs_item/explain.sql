@@ -45,7 +45,7 @@ begin
                         r.chain, r.rel_id, r.ends, r.obstacle, r.reason
                  from acs_private.routes(user_id, i.assigned_group_id) r
              ) c (rule, rights, outcome, chain, rel_id, ends, obstacle, reason)
-        where i.item_id = item_id and exists (select from acs.users u where u.user_id = user_id)));
+        where i.item_id = item_id and exists (select from acs.users u where u.user_id = user_id and u.stand_in is null)));
 end;
 $$;
 

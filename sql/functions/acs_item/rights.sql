@@ -19,7 +19,7 @@ begin
                         and m.rights >= r.rights offset 0)
                   when 'everyone' then true
               end
-          and exists (select from acs_private.active_users u where u.user_id = user_id));
+          and exists (select from acs_private.active_accounts u where u.user_id = user_id));
 end;
 $$;
 
@@ -75,7 +75,7 @@ declare
 begin
     if v_limit is not null and exists (select from acs_private.item_rules r
                                        where r.item_id = item_id and r.audience = 'everyone') then
-        select u.user_id into v_last from acs_private.active_users u
+        select u.user_id into v_last from acs_private.active_accounts u
         where u.user_id > v_after order by u.user_id offset v_limit limit 1;
     end if;
     v_last := coalesce(v_last, 9223372036854775807);

@@ -53,7 +53,7 @@ begin
                   order by i.altered_at desc limit 24) i
             where i.public_p or i.assigned_group_id = any (g.ids))
     into v_groups, v_moderated, v_shown, v_share
-    from acs_private.active_users u,
+    from acs_private.active_accounts u,
          (select array(select m.group_id from acs.group_approved_member_map m
                        where m.member_id = user_id and min_rights = 1 limit v_many) offset 0) g (ids)
     where u.user_id = user_id;

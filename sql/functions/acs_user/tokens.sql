@@ -27,13 +27,10 @@ begin
     delete from acs_private.tokens t
     where t.user_id = user_id and t.expires_at <= statement_timestamp();
 
-    -- 244 bits from the server's strong random source.
-    token := encode(uuid_send(gen_random_uuid()) || uuid_send(gen_random_uuid()), 'hex');
     email := (select p.email from acs.parties p where p.party_id = user_id);
     expires_at := clock_timestamp() + coalesce(
         valid_for, case purpose when 'verify email' then interval '72 hours' else '1 hour' end);
-    insert into acs_private.tokens (token_hash, user_id, purpose, expires_at)
-    values (acs_private.token_hash(token), user_id, purpose, expires_at);
+    token := acs_private.issue_token(user_id, purpose, expires_at);
     if email is null then
         perform acs_private.fail(
             '55000', format('user %s has no e-mail address', acs_private.label(user_id)),
@@ -57,12 +54,14 @@ as $$
 begin
     return (select t.user_id from acs_private.tokens t
             where t.token_hash = acs_private.token_hash(token) and t.purpose = purpose
-              and t.expires_at > clock_timestamp());
+              and least(t.expires_at, (select s.stand_in_until from acs_private.stand_ins s
+                                       where s.user_id = t.user_id)) > clock_timestamp());
 end;
 $$;
 
 comment on function acs_user.id_by_token is
-'The user of a token that is still good for this purpose, without spending it; or null.';
+'The user of a token that is still good for this purpose, without spending it; or null. The purpose
+may also be ''invitation''.';
 
 create or replace function acs_user.verify_email(token text, password text default null)
 returns bigint

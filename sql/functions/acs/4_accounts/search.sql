@@ -36,6 +36,7 @@ begin
                                 where o.party_id = t.party_id
                                   and o.group_p = coalesce(group_p, o.group_p) offset 0) o
                           where starts_with(acs.fold(o.value) collate "C", v_prefix))
+            and not exists (select from acs_private.stand_ins s where s.user_id = t.party_id offset 0)
           order by t.term, t.party_id limit v_limit) t,
          lateral (select * from acs_private.search_hits n where n.party_id = t.party_id offset 0) n
     order by t.term, t.party_id;
@@ -50,6 +51,7 @@ begin
                 and not exists (select from (select * from acs_private.search_terms o
                                              where o.party_id = w.id offset 0) o
                                 where starts_with(acs.fold(o.value) collate "C", v_prefix))
+                and not exists (select from acs_private.stand_ins s where s.user_id = w.id offset 0)
               order by w.n limit v_limit - v_rows) w,
              lateral (select * from acs_private.search_hits n where n.party_id = w.id offset 0) n
         order by w.n;
@@ -62,4 +64,5 @@ comment on function acs.search is
 the prefix, as acs.fold compares: each once, in the order of the text that matched. No character is a
 wildcard. With words_p these are followed, in id order, by those where each typed word starts a word
 of the full name, of the screen name, or of the group''s name and key: "managers" finds
-release-managers, and "muller" a name with an umlaut. group_p keeps only groups (true) or people (false). kind is user, person or group.';
+release-managers, and "muller" a name with an umlaut. group_p keeps only groups (true) or people (false). kind is user, person or group.
+Invitations and links are left out.';

@@ -13,7 +13,8 @@ begin
                                     where m.group_id = object_id and m.rights >= min_level));
     when 'project' then
         return (select count(*) from acs.authorized_projects a
-                where a.project_id = object_id and a.access_level >= min_level);
+                where a.project_id = object_id and a.access_level >= min_level
+                  and not exists (select from acs_private.stand_ins s where s.user_id = a.user_id));
     when 'item' then
         return (select count(*) from acs.item_users i
                 where i.item_id = object_id and i.rights >= min_level);
@@ -25,4 +26,4 @@ $$;
 
 comment on function acs.headcount is
 'How many active users are in this group, have this project or may see this item now, with rights or
-an access level of at least min_level. 0 for any other id. Its time grows with the answer.';
+an access level of at least min_level. No link counts. 0 for any other id. Its time grows with the answer.';

@@ -27,7 +27,8 @@ begin
                 or acs_private.met_as_maintainer_p(object_id, user_id));
         when 'user', 'person' then
             return v_name_p and (
-                exists (select from acs_private.managed_groups m
+                exists (select from acs_private.stand_ins s where s.user_id = object_id and s.made_by = user_id)
+                or exists (select from acs_private.managed_groups m
                         join acs.group_member_index i on i.group_id = m.group_id
                         where m.user_id = user_id and i.member_id = object_id)
                 or acs_private.met_as_maintainer_p(object_id, user_id));

@@ -97,7 +97,7 @@ begin
     where p.party_id = any (user_ids)
       and case when p.email is null
           then not exists (select from acs.user_identities i where i.user_id = p.party_id offset 0)
-               and not acs_user.service_p(p.party_id)
+               and not acs_user.service_p(p.party_id) and acs_private.stand_in(p.party_id) is null
           else v_domains <> '{}' end;
 end;
 $$;

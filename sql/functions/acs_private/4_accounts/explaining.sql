@@ -42,6 +42,8 @@ as $$
 begin
     return (select case when u.user_state <> 'authorized'
                        then format('the account is in state "%s"', u.user_state)
+                       when u.stand_in = 'invitation' then 'an invitation has no access until it is accepted'
+                       when u.stand_in = 'link' then 'the link has ended'
                        else format('the user''s status is "%s"', s.status_name)
                    end
             from acs.users u left join acs.user_status_map s on s.user_id = u.user_id

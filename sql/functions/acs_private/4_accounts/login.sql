@@ -101,6 +101,18 @@ returns bytea
 language sql stable
 return sha256(convert_to(token, 'UTF8'));
 
+create or replace function acs_private.issue_token(user_id bigint, purpose text, expires_at timestamptz, out token text)
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    -- 244 bits from the server's strong random source.
+    token := encode(uuid_send(gen_random_uuid()) || uuid_send(gen_random_uuid()), 'hex');
+    insert into acs_private.tokens (token_hash, user_id, purpose, expires_at)
+    values (acs_private.token_hash(token), user_id, purpose, expires_at);
+end;
+$$;
+
 create or replace function acs_private.use_token(token text, purpose text)
 returns bigint
 language plpgsql volatile

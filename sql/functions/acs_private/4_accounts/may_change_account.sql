@@ -5,7 +5,9 @@ create or replace function acs_private.may_change_parties(
 )
 returns boolean
 language sql stable
-return old.party_id = user_id and acs_private.changed_columns(old, new) <@ '{url}';
+return old.party_id = user_id and acs_private.changed_columns(old, new) <@ '{url}'
+    or new.party_id is null
+       and exists (select from acs.users u where u.user_id = old.party_id and u.made_by = may_change_parties.user_id);
 
 create or replace function acs_private.may_change_persons(
     user_id bigint, old acs.persons, new acs.persons

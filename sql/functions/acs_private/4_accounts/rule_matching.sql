@@ -111,17 +111,21 @@ as $$
 declare
     v_services constant bigint[] := array(
         select u.user_id from acs.users u where u.user_id = any (user_ids) and u.service_p);
+    v_stand_ins constant bigint[] := array(
+        select s.user_id from acs_private.stand_ins s where s.user_id = any (user_ids));
 begin
     if cardinality(v_services) > 0 then
         return query
         select * from acs_private.rule_matches(acs_private.service_rule(rule), v_services);
-        user_ids := array(select unnest(user_ids) except select unnest(v_services));
+    end if;
+    if cardinality(v_services || v_stand_ins) > 0 then
+        user_ids := array(select unnest(user_ids) except select unnest(v_services || v_stand_ins));
     end if;
     return query select * from acs_private.rule_matches(rule, user_ids);
 end;
 $$;
 
-comment on function acs_private.account_matches is 'rule_matches for people and services alike.';
+comment on function acs_private.account_matches is 'rule_matches for people and services alike. No stand-in matches.';
 
 create or replace function acs_private.field_candidates(rule jsonb)
 returns setof bigint

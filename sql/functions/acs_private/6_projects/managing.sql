@@ -24,6 +24,12 @@ as $$
 declare
     v_returnable_p constant boolean := party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer');
 begin
+    -- She may know a link's token, so it gets nothing beyond her time inside the walls and as a user.
+    if acs_private.stand_in(party_id) = 'link' then
+        return acs_private.from_now() * (select t.tenure from acs_private.tenures t where t.user_id = closed_time.party_id)
+             - acs_private.privilege_term(project_id, user_id, privilege, acs_private.walls_around(project_id))
+               * (select t.tenure from acs_private.tenures t where t.user_id = closed_time.user_id);
+    end if;
     -- Whoever is made a maintainer could give it back to her, so that counts as her own access too. Like
     -- a pass, it must not outlast her time inside the walls.
     return case when v_returnable_p then '{(,)}' else acs_private.possible_term(party_id, user_id, min_rights) end

@@ -1,0 +1,118 @@
+-- What a stand-in cannot be or have, by whatever statement. Its own row is held by users_stand_in_ck, its
+-- secrets by 42_credentials.sql, and its activity by acs_private.expected_active_periods.
+
+-- The arguments are a pattern for the kind of stand-in, what it cannot do, and the columns that name users.
+create or replace function acs_private.on_stand_in_use()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    perform acs_private.refuse_stand_in(s.user_id, tg_argv[1])
+    from new_rows n, unnest(tg_argv[2:]) c (name),
+         lateral (select * from acs_private.stand_ins s where s.user_id = (to_jsonb(n) ->> c.name)::bigint offset 0) s
+    where s.stand_in like tg_argv[0] and exists (select from acs_private.stand_ins);
+    return null;
+end;
+$$;
+
+-- A link is in no group, since what a group is given later could make it an owner or an administrator.
+do $$
+declare
+    v_trigger text;
+begin
+    for v_trigger in
+        select format('create or replace trigger %1$s_stand_ins after insert on acs.%1$I referencing new table as new_rows
+                       for each statement execute function acs_private.on_stand_in_use(%2$L, %3$L, %4$s)',
+                      t.name, t.kind, t.deed, t.columns)
+        from (values ('membership_rels', 'link', 'be in a group', 'member_id'),
+                     ('user_identities', '%', 'have an identity', 'user_id'),
+                     ('user_roles', '%', 'have a role', 'user_id'),
+                     ('user_statuses', '%', 'have a status', 'user_id'),
+                     ('user_profiles', '%', 'have a profile', 'user_id'),
+                     ('profile_values', '%', 'have a profile', 'user_id'),
+                     ('items', '%', 'have items', 'author_id, assigned_user_id'),
+                     ('revisions', '%', 'have items', 'actor_id, user_id')) t (name, kind, deed, columns)
+    loop
+        execute v_trigger;
+    end loop;
+end;
+$$;
+
+-- By a share or grant, or because a privilege that it has comes to include more.
+create or replace function acs_private.on_link_managing()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    if tg_table_name = 'privilege_closure' then
+        perform acs_private.refuse_stand_in(s.user_id, 'maintain or own a project')
+        from acs.permissions p join acs_private.stand_ins s on s.user_id = p.party_id
+        where p.privilege = new.privilege and s.stand_in = 'link';
+    elsif acs_private.stand_in(new.party_id) = 'link' then
+        perform acs_private.hold('privileges', '{0}');
+        perform acs_private.refuse_stand_in(new.party_id, 'maintain or own a project')
+        where acs_private.includes_p(new.privilege, 'maintainer');
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger grant_index_links after insert on acs_private.grant_index for each row
+    when (coalesce(new.access_level, 40) >= 40) execute function acs_private.on_link_managing();
+
+create or replace trigger privilege_closure_links after insert on acs_private.privilege_closure for each row
+    when (new.included = 'maintainer') execute function acs_private.on_link_managing();
+
+-- A stand-in is a person of its own, with no address: nothing turns one into an account, or back.
+create or replace function acs_private.on_stand_in_party()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+as $$
+begin
+    if tg_op = 'DELETE' then
+        delete from acs.parties p where p.party_id = old.user_id;
+    elsif tg_op = 'UPDATE' then
+        perform acs_private.refuse_stand_in(new.party_id, 'have an address');
+    elsif exists (select from acs.parties p where p.party_id = new.user_id and p.email is not null)
+       or exists (select from acs.membership_rels r where r.member_id = new.user_id) then
+        perform acs_private.refuse_stand_in(new.user_id, 'be made of a person who has an address or a membership');
+    end if;
+    return null;
+end;
+$$;
+
+create or replace trigger users_stand_in_insert after insert on acs.users for each row
+    when (new.stand_in is not null) execute function acs_private.on_stand_in_party();
+
+create or replace trigger users_stand_in_delete after delete on acs.users for each row
+    when (old.stand_in is not null) execute function acs_private.on_stand_in_party();
+
+create or replace trigger parties_stand_in after update on acs.parties for each row
+    when (old.email is null and new.email is not null) execute function acs_private.on_stand_in_party();
+
+-- Whoever made a stand-in knows its token, which must not outlast her account.
+create or replace function acs_private.on_maker_gone()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    perform acs_private.lock_user_facts(array[old.user_id]);
+    update acs.users u set stand_in_until = acs_private.change_time()
+    where u.made_by = old.user_id and (u.stand_in_until <= clock_timestamp()) is not true;
+    return null;
+end;
+$$;
+
+create or replace trigger users_maker_closed after update on acs.users for each row
+    when (old.user_state <> new.user_state and new.user_state in ('rejected', 'banned', 'deleted'))
+    execute function acs_private.on_maker_gone();
+
+create or replace trigger users_maker_deleted after delete on acs.users for each row
+    when (old.stand_in is null) execute function acs_private.on_maker_gone();
