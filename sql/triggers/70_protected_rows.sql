@@ -12,7 +12,11 @@ declare
     v_place jsonb;
     v_values text[];
 begin
-    if tg_level = 'STATEMENT' and not acs.current_system_p() then
+    if tg_argv[1] = 'delete' then
+        raise insufficient_privilege using
+            message = format('a row of %s cannot be moved by a user who may not delete it', tg_relid::regclass),
+            hint = 'To let every writer move rows, protect the table with strict_writes => false.';
+    elsif tg_level = 'STATEMENT' and not acs.current_system_p() then
         v_rule := (acs_private.recorded_rule(tg_relid)).rule;
         perform acs_private.require_value('rule of ' || tg_table_name, v_rule);
         for v_place in select jsonb_array_elements(acs_private.guarded_places(v_rule)) loop

@@ -72,4 +72,4 @@ class Access:
         if self.level(user, row.project) >= getattr(table, action):
             return True
         assigned = table.assignable and row.assignee == user
-        return assigned and action != "delete" and not self.shut_out(user, row.project)
+        return assigned and action in ("read", "write") and not self.shut_out(user, row.project)

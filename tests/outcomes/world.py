@@ -61,7 +61,6 @@ TABLES = {
         "folders",
         "protect('issues', key_column => 'ref', kind => 'folder', owner_column => 'assignee',"
         " delete_level => 50)",
-        move=DEVELOPER,
         assignable=True,
     ),
 }

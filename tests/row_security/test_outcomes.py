@@ -235,7 +235,7 @@ def test_deleting_a_last_owner_is_refused_to_a_user_and_told_to_the_application(
         f"select acs_user.demote({co.bob})",
         f"delete from acs.parties where party_id in ({co.ann}, {co.dan})",
     ]:
-        d.refuses(co.cat, statement, "last owner")
+        d.refuses(co.cat, statement, "would have no owner")
     d.run(co.cat, f"select acs_user.delete({co.dan})")
     d.acs.user.delete(co.bob)
     assert d.warnings == [f"user {co.bob} is the last owner of project {d.id(500)}"]

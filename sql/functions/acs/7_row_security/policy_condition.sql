@@ -124,6 +124,7 @@ begin
     end if;
     -- So that equal protection has equal rules.
     if jsonb_array_length(rule -> 'columns') = 1 and not rule ? 'projects'
+       and rule #> '{columns,0,delete}' = rule #> '{columns,0,write}'
        or acs_private.rule_columns(rule, 'owner') = rule -> 'columns' then
         rule := rule || '{"strict": true}';
     end if;

@@ -7,8 +7,8 @@
 --   {parent, need, kind, parent kind}   her folders, but for those with a document that is set apart
 --   {row, need, kind, parent kind}      her documents in those, and those that were given directly
 --
--- That trusts a row's parent column. Where acs_private.drifted_kinds says not to, the first list is empty
--- and the second has all her documents.
+-- That trusts a row's parent column, and is only for reading. Where acs_private.drifted_kinds says not to,
+-- or a project is waiting to follow its row, the first list is empty and the second has all her documents.
 
 -- Only the spelling that PostgreSQL prints counts, or projects '7' and '07' would share one row.
 create or replace function acs_private.fits_p(key text, type_name text)
@@ -76,8 +76,12 @@ declare
     v_ids bigint[];
     v_keys text[];
     v_mixed_ids bigint[];
+    v_waiting_p boolean := not acs_private.calm_p();
 begin
-    if exists (select from acs_private.drifted_kinds d where d.kind = kind) then
+    if v_waiting_p then  -- On its own, since a standby cannot even plan this.
+        v_waiting_p := exists (select from acs_private.waiting_projects w where w.parent_key is not null);
+    end if;
+    if v_waiting_p or exists (select from acs_private.drifted_kinds d where d.kind = kind) then
         return case when rows_p then acs_private.current_keys(privilege, kind) else '{}' end;
     elsif not exists (select from acs_private.apart_projects a where a.kind = kind) then
         return acs_private.current_keys(privilege, case when rows_p then kind else parent_kind end, rows_p);

@@ -61,7 +61,12 @@ begin
     select array_agg(t.key) into v_taken from taken t;
     if v_taken is not null and event = 'UPDATE' then
         perform acs_private.refuse_key(kind, v_taken[1]);
-    elsif v_stale is not null then
+    end if;
+    -- Any other note is of a project that was not hers to delete, or has a later turn from a function
+    -- that this statement called. Either way the project that she would be judged by is not this row's.
+    perform acs_private.refuse_key(kind, n.key) from acs_private.notes n
+    where n.key = any (keys) and n.topic = 'taken ' || kind and acs_private.named_user_id() is not null;
+    if v_stale is not null then
         perform acs_private.add_notes('given up ' || kind, keys,
                                       case v_stale when 'statement' then acs_private.row_turn() end);
     end if;
@@ -79,6 +84,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_ids constant bigint[] := acs_private.row_project_ids(kind, keys);
+    v_user_id bigint;
 begin
     if v_ids = '{}' and acs_private.calm_p() then
         return;
@@ -91,9 +97,13 @@ begin
         from acs.projects c
         where c.project_id in (select unnest(acs_private.subtrees(v_ids)) except select unnest(v_ids))
           and c.parent_id = any (v_ids);
-        perform acs_private.add_notes('taken ' || kind, array_agg(p.project_key), acs_private.row_turn()),
-                case when acs_private.named_user_id() is not null
-                          and acs_private.stale_references(target, 'DELETE') is not null
+        v_user_id := acs_private.named_user_id();
+        perform acs_private.add_notes('taken ' || kind, array_agg(p.project_key), case
+                    when v_user_id is null or acs.administrator_p(v_user_id)
+                         or bool_and(acs_permission.permission_p(p.project_id, v_user_id, (
+                                select acs_private.rule_column(acs_private.row_rule(target, kind), 'key') ->> 'delete')))
+                    then acs_private.row_turn() end),
+                case when v_user_id is not null and acs_private.stale_references(target, 'DELETE') is not null
                     then acs_private.refuse_key(kind, min(p.project_key)) end
         from acs.projects p where p.project_id = any (v_ids);
         delete from acs_private.waiting_projects w where w.project_id = any (v_ids);

@@ -23,7 +23,9 @@ declare
     v_projects_p constant boolean := rule ? 'projects';
     v_by_key_p constant boolean := rule ? 'by_key';
     v_create constant text := 'create policy partygraph_%s on %s as restrictive for %1$s ';
-    v_write constant text := acs_private.row_check(target, v_columns, 'write', v_by_key_p);
+    -- An upsert meets rows that its snapshot does not show, and whose parents say nothing of them there.
+    v_own constant jsonb := v_columns #- '{0,inside}';
+    v_write constant text := acs_private.row_check(target, v_own, 'write', v_by_key_p);
     v_reach constant text := case when not v_by_key_p then acs_private.row_reach(target, v_columns, 'read', anchor) end;
     v_insert text := v_write;
     v_changed text := v_write;
@@ -50,7 +52,7 @@ begin
         format(v_create || 'using (%3$s) with check (%4$s)', 'update', target, v_write,
                case when v_projects_p then 'true' else v_changed end),
         format(v_create || 'using (%3$s)', 'delete', target,
-               acs_private.row_check(target, v_columns, 'delete', v_by_key_p))
+               acs_private.row_check(target, v_own, 'delete', v_by_key_p))
     ] || case when v_reach is not null then array[
         format('create policy partygraph_speed on %s as restrictive for select using (%s)', target, v_reach),
         format('comment on policy partygraph_speed on %s is %L', target,
@@ -117,6 +119,30 @@ begin
 end;
 $$;
 
+-- Or a writer would take a row to where she may delete it. Between partitions only a BEFORE trigger fires.
+create or replace function acs_private.leaving_statements(target regclass, rule jsonb)
+returns text[]
+language plpgsql stable
+as $$
+begin
+    return array(
+        select format(
+            'create trigger partygraph_%s update on %s for each row
+             when ((%s) and num_nonnulls(%s) > 0 and row_security_active(%2$L::regclass)
+                   and (%5$s or acs.current_system_p()) is not true)
+             execute function acs.on_forbidden_move(%L, %L)',
+            case when (select t.relkind = 'p' from pg_class t where t.oid = target)
+                 then format('leave_%s before', left(encode(sha256(convert_to(target::text, 'UTF8')), 'hex'), 12))
+                 else 'kept after' end,
+            target,
+            string_agg(format('new.%1$I::text collate "C" is distinct from old.%1$I::text', c ->> 'name'), ' or '),
+            string_agg(format('old.%I', c ->> 'name'), ', ') filter (where c -> 'delete' <> c -> 'write'),
+            string_agg(acs_private.column_check(target, c, 'delete', 'old'), ' or '), '', 'delete')
+        from jsonb_array_elements(acs_private.rule_columns(rule, 'group', 'project', 'item', 'key')) c
+        where (rule -> 'strict')::boolean having bool_or(c -> 'delete' <> c -> 'write'));
+end;
+$$;
+
 create or replace function acs_private.record_statements(
     target regclass, rule jsonb, column_names text[]
 )
@@ -164,7 +190,7 @@ begin
         v_statements := v_statements
             || format('alter table %s enable row level security, force row level security', v_table)
             || acs_private.policy_statements(v_table, rule, v_anchor)
-            || acs_private.place_statements(v_table, rule);
+            || acs_private.place_statements(v_table, rule) || acs_private.leaving_statements(v_table, rule);
         -- Nor under such a parent, or a partition would be the more open.
         if v_table <> all (v_opened) and target <> all (v_opened) then
             -- The planner drops what follows "true". It is there so that a DROP … CASCADE that takes
