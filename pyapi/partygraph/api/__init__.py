@@ -16,6 +16,7 @@ from partygraph.api.group import GroupPackage
 from partygraph.api.identities import Identities
 from partygraph.api.item import Items, SystemActor
 from partygraph.api.login import Login
+from partygraph.api.model import Models
 from partygraph.api.permission import Permissions
 from partygraph.api.person import Persons
 from partygraph.api.profile import Profiles
@@ -44,6 +45,7 @@ class BaseAcs(
     Directory[C],
     Search[C],
     RowSecurity[C],
+    Models[C],
     Audit[C],
     Administration[C],
     Acting[C],

@@ -12,6 +12,9 @@ declare
     v_plan record;
     v_text text;
 begin
+    if current_setting('partygraph.rule_of', true) = target::oid::text then
+        return array[rule::text];  -- acs.apply_model asks what a call would mean.
+    end if;
     -- The plan must see what another session has just done to the table.
     if pg_has_role((select c.relowner from pg_class c where c.oid = target), 'usage') then
         execute format('lock table only %s', target);

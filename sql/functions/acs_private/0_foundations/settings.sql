@@ -19,13 +19,15 @@
 -- by_index       the policy's next key          "on" while an index scan computes partygraph_speed's keys
 -- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
 -- left_*         the transaction ends           where the row last deleted from a partition was
+-- rule_of        one call by acs.apply_model    the table whose rule acs.protect_again is only to return
 -- erasing        acs_user.erase returns         the user who is being erased
 -- sweeps         the transaction ends           a dot for each sweep that took a subtransaction
 -- trial          the trial is rolled back       stamped: nothing; a trial is under way
 -- questions      facts_before returns           what the trial's cursor is to answer
 --
--- No other file calls set_config or current_setting for these, except in a policy or a trigger's WHEN.
--- Those run with their user's rights, so they can call none of the functions below but scan_setting.
+-- No other file calls set_config or current_setting for these, except in a policy, a trigger's WHEN,
+-- acs.apply_model and acs.protect_again. Those run with their user's rights, so they can call
+-- none of the functions below but scan_setting.
 
 create or replace function acs_private.setting(name text)
 returns text

@@ -1,0 +1,144 @@
+"""acs.apply_model makes the database what a model says, and acs.model says it back."""
+
+import json
+import tomllib
+
+import psycopg
+import pytest
+
+
+@pytest.fixture
+def model(text):
+    return tomllib.loads(text)
+
+
+def done(changes):
+    return [f"{each.change} {each.name}" for each in changes]
+
+
+def remarks_seen(acs, user):
+    with acs.as_user(user):
+        return acs.connection.execute("select from remarks").rowcount
+
+
+def test_calls_are_put_in_order_and_access_follows(acs, model):
+    assert done(acs.apply_model(model)) == [
+        f"added {name}"
+        for name in ["critic", "developer", "note.remark", "notes", "remarks", "spaces"]
+    ]
+    ann, bob = (acs.user.new(f"{name}@example.org", name, "Example") for name in ["ann", "bob"])
+    acs.permission.grant_permission(acs.project.id("1", kind="space"), ann, "critic")
+    assert (remarks_seen(acs, ann), remarks_seen(acs, bob)) == (1, 0)
+
+
+def test_the_second_time_nothing_is_written_or_locked(acs, conn, model):
+    acs.apply_model(model)
+    with conn.transaction():
+        assert acs.apply_model(model) == []
+        assert conn.execute("select pg_current_xact_id_if_assigned()").fetchone() == (None,)
+        locks = """select relation::regclass::text, mode from pg_locks
+                   where pid = pg_backend_pid() and relation is not null
+                     and mode <> 'AccessShareLock'"""
+        assert conn.execute(locks).fetchall() == []
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "alter table notes disable row level security",
+        "drop policy partygraph_select on notes",
+        "drop trigger partygraph_update on notes",
+        "alter table notes disable trigger partygraph_new",
+        "alter policy partygraph_select on notes using (true)",
+    ],
+)
+def test_what_was_dropped_is_put_back(acs, conn, model, damage):
+    acs.apply_model(model)
+    conn.execute(damage)
+    [change] = acs.apply_model(model)
+    assert (change.change, change.name, bool(change.gaps)) == ("restored", "notes", True)
+    assert conn.execute("table acs.protection_gaps").fetchall() == []
+
+
+def test_a_policy_that_was_made_stricter_is_not_discarded_unasked(acs, conn, model, apply, text):
+    acs.apply_model(model)
+    conn.execute("alter policy partygraph_delete on notes using (title = 'Old')")
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="partygraph_delete"):
+        acs.apply_model(model)
+    assert apply(text, "--check").code == 1
+    assert done(acs.apply_model(model, prune=True)) == ["restored notes"]
+
+
+def test_what_the_model_lacks_goes_only_when_pruned(acs, conn, model):
+    acs.apply_model(model)
+    warnings = []
+    conn.add_notice_handler(lambda notice: warnings.append(notice.message_primary))
+    del model["privileges"], model["tables"]["remarks"]
+    assert acs.apply_model(model) == []
+    assert [warning.split()[0] for warning in warnings] == [
+        "tables.remarks.protect",
+        "privileges.critic",
+        "privileges.developer",
+        "privileges.note.remark",
+    ]
+    assert remarks_seen(acs, None) == 0
+    assert done(acs.apply_model(model, prune=True)) == [
+        f"removed {name}" for name in ["critic", "developer", "note.remark", "remarks"]
+    ]
+
+
+def test_a_list_is_all_that_a_privilege_includes_and_can_be_turned_round(acs):
+    acs.apply_model({"privileges": {"a": ["b"], "b": []}})
+    changes = acs.apply_model({"privileges": {"a": [], "b": ["a"]}})
+    assert [(each.name, each.before, each.after) for each in changes] == [
+        ("a", ["b"], []),
+        ("b", [], ["a"]),
+    ]
+
+
+def test_a_late_mistake_undoes_everything(acs, conn, model):
+    model["tables"]["remarks"]["protect"]["key_column"] = "nothing"
+    with pytest.raises(psycopg.Error, match=r"^tables\.remarks\.protect: .*nothing"):
+        acs.apply_model(model)
+    assert conn.execute("table acs.model").fetchall() == []
+
+
+def test_the_callers_rights_decide(role, model):
+    with pytest.raises(psycopg.errors.InsufficientPrivilege, match=r"tables\.spaces"):
+        role("write").execute("select acs.apply_model(%s)", [json.dumps(model)])
+
+
+CALLS = [
+    "group_column => 'team'",
+    "group_column => '{team,other_team}', read_rights => 2, strict_writes => false",
+    "group_column => 'team', item_column => 'item'",
+    "group_column => 'team', item_column => 'item', delete_rights => 2",
+    "group_column => 'team', item_column => 'item', write_rights => 1",
+    "project_column => 'project', read_level => 20, delete_level => 50, read_by_key => true",
+    "owner_column => 'login', owner_issuer => 'app', key_column => 'note_id', kind => 'note'",
+    "owner_column => 'author', project_column => 'project', key_column => 'note_id'",
+]
+
+
+@pytest.mark.parametrize("arguments", CALLS)
+def test_what_is_printed_stands_for_the_call(conn, cli, apply, text, arguments):
+    conn.execute(f"select acs.protect('remarks', {arguments})")
+    rules = conn.execute("select rule from acs.protected_tables").fetchall()
+    printed = cli("model").out
+    assert apply(printed, "--check") == (0, "Nothing to change.\n", "")
+    conn.execute("select acs.unprotect('remarks')")
+    assert apply(printed).code == 0
+    assert conn.execute("select rule from acs.protected_tables").fetchall() == rules
+
+
+def test_odd_names_and_partitions(acs, conn, cli, apply):
+    conn.execute(
+        """create schema "My app";
+           create table "My app"."Log's" ("Who %s" bigint, day int) partition by list (day);
+           create table first partition of "My app"."Log's" for values in (1)"""
+    )
+    model = {"tables": {"My app.Log's": {"protect": {"owner_column": "Who %s"}}}}
+    assert done(acs.apply_model(model)) == ["added My app.Log's"]
+    assert tomllib.loads(cli("model").out) == model
+    conn.execute("""create table second partition of "My app"."Log's" for values in (2)""")
+    assert done(acs.apply_model(model)) == ["restored My app.Log's"]
