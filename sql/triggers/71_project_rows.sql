@@ -15,7 +15,10 @@ declare
     v_ids bigint[];
     v_before text[];
 begin
-    if tg_when = 'BEFORE' then
+    if tg_argv[1] = 'caps' then
+        execute acs_private.cap_trigger_sql(tg_relid, v_kind, concat_ws(' ', tg_when, tg_level, tg_op)) using old, new;
+        return new;
+    elsif tg_when = 'BEFORE' then
         -- Only here is it certain that every earlier statement has been heard to its end.
         if pg_trigger_depth() = 1 and not acs_private.calm_p() then
             v_text := acs_private.next_row_turn();
@@ -61,11 +64,14 @@ begin
     else
         if tg_op = 'UPDATE' and v_text is not null then
             -- The two tables list the rows in the same order. Comparing images calls no code of the host's.
+            -- A row whose cap column has changed is judged by that.
             execute format(
                 'select array_agg(n.key)
-                 from (select row_number() over (), row(%1$s), r.%2$I::text from new_rows r) n (i, v, key)
-                 join (select row_number() over (), row(%1$s) from old_rows r) o (i, v) using (i)
-                 where record_image_ne(n.v, o.v)', v_text, acs_private.rule_column(v_rule, 'key') ->> 'name')
+                 from (select row_number() over (), row(%1$s), row(%3$s), r.%2$I::text from new_rows r) n (i, v, c, key)
+                 join (select row_number() over (), row(%1$s), row(%3$s) from old_rows r) o (i, v, c) using (i)
+                 where record_image_ne(n.v, o.v) and record_image_eq(n.c, o.c)',
+                v_text, acs_private.rule_column(v_rule, 'key') ->> 'name',
+                (select string_agg(format('r.%I', c.name), ', ') from acs_private.cap_columns(tg_relid, v_rule) c))
             into v_keys;
             perform acs_private.judge_rows(v_rule, v_keys, 'write', 'change this %s') where v_keys is not null;
             if acs_private.calm_p() then

@@ -52,6 +52,7 @@ begin
             ('acs.privileges', 'privilege', 'id', '{-,-,-,privilege}', '{privilege}', '{}'),
             ('acs.privilege_hierarchy', 'privilege inclusion', 'id', '{-,-,-,-}',
              '{privilege,child_privilege}', '{}'),
+            ('acs.caps', 'cap', 'iud', '{-,-,-,cap}', '{cap,at_most,unless,set_privilege}', '{}'),
 
             ('acs.settings', 'settings', 'u', '{-,-,-,-}',
              '{require_verification_p,require_approval_p,require_role_p,free_login_attempts,'

@@ -81,7 +81,7 @@ where not g.repeated_p
 comment on view acs_private.tree_grants is 'user_grants, followed down the tree as far as its walls allow.';
 
 create or replace view acs_private.project_caps as
-select p.project_id, k.cap, k.unless,
+select p.project_id, k.cap, k.unless, k.set_privilege,
        array(select c.included from acs_private.privilege_closure c where c.privilege = any (k.at_most)) as kept
 from acs.projects p join acs.caps k on k.cap = any (p.caps);
 

@@ -42,6 +42,7 @@ values
     ('acs.privileges', 'insert, delete', 'write'),
     ('acs.privilege_hierarchy', 'insert, delete', 'write'),
     ('acs.permissions', 'insert, update, delete', 'write'),
+    ('acs.caps', 'insert, update, delete', 'write'),
     ('acs_private.check_access_level', 'execute', 'write'),
     ('acs.set_current_user', 'execute', 'policy'),
     ('acs.current_user_id', 'execute', 'policy'),

@@ -9,6 +9,7 @@ OWNER = "functions/acs_private/0_foundations/settings.sql"
 WRITTEN_OUT = {
     "functions/acs/7_row_security/apply_model.sql": {"rule_of"},
     "functions/acs/7_row_security/protect.sql": {"rule_of"},
+    "functions/acs_private/7_row_security/row_caps.sql": {"capping"},
     "functions/acs_private/7_row_security/speed.sql": {"by_index"},
     "functions/acs_private/7_row_security/statements.sql": {"left_"},
 }

@@ -32,7 +32,7 @@ OWNER_FUNCTIONS = """
     acs.trust_issuer acs.distrust_issuer
     acs.trust_jwt acs.distrust_jwt acs.create_publication acs.become_subscriber"""
 WRITABLE_TABLES = """
-    acs.user_identities acs.permissions acs.privileges acs.privilege_hierarchy
+    acs.user_identities acs.permissions acs.privileges acs.privilege_hierarchy acs.caps
     acs.parties acs.persons acs.users acs.user_preferences acs.groups acs.membership_rels
     acs.composition_rels acs.group_constraints acs.roles acs.user_roles acs.statuses
     acs.user_statuses acs.user_profiles acs.profile_fields acs.profile_values acs.projects

@@ -68,6 +68,17 @@ class Permissions(Package[C]):
         """Undo `add_child`."""
 
     @sql_function
+    def define_cap(
+        self,
+        cap: str,
+        at_most: list[str],
+        *,
+        unless: str | None = DEFAULT,
+        set_privilege: str = DEFAULT,
+    ) -> None:
+        """Declare or replace a cap: under it, users keep only what `at_most` includes."""
+
+    @sql_function
     def list_privileges(
         self, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
     ) -> list[Privilege]:

@@ -119,6 +119,10 @@ class Projects(Package[C]):
         """With False, nothing given above the project reaches it or what is below it."""
 
     @sql_function
+    def set_cap(self, project_id: int, cap: str, on_p: bool) -> None:
+        """Put a cap on the project and all below it, or lift it."""
+
+    @sql_function
     def restrict_to(
         self,
         project_id: int,

@@ -13,6 +13,7 @@ from psycopg import AsyncConnection, Connection
 from partygraph.api.acting import acting_block
 from partygraph.calls.block import setting_block
 from partygraph.calls.declare import DEFAULT, C, Package, sql_function
+from partygraph.calls.statement import Json
 
 _Columns = str | list[str] | None
 
@@ -140,6 +141,7 @@ class RowSecurity(Package[C]):
         create_privilege: str = DEFAULT,
         move_privilege: str = DEFAULT,
         delete_privilege: str = DEFAULT,
+        cap_columns: dict[str, str] | None = DEFAULT,
         creator_privilege: str | None = DEFAULT,
     ) -> list[str]:
         """Make each row a project of this kind, and protect it by that. Returns the warnings."""
@@ -186,6 +188,7 @@ class RowSecurity(Package[C]):
         mode: str,
         *,
         above: list[Any] | None = DEFAULT,
+        caps: Json = DEFAULT,
     ) -> None:
         """For `protection_plan`: give each of a table's rows a project under its parent's."""
 

@@ -1,6 +1,6 @@
 create or replace function acs.adopt_rows(
     kind text, keys text[], parent_kinds text[], parent_keys text[], names text[], mode text,
-    above jsonb[] default null
+    above jsonb[] default null, caps jsonb default null
 )
 returns void
 language plpgsql volatile
@@ -79,6 +79,8 @@ begin
     update acs_private.row_ancestors a set named = '[]'
     where acs_private.misnamed_ancestor(a.project_id, a.named) is not null;
 
+    perform acs_private.put_row_caps(kind, array_agg(c ->> 1), c ->> 0, true)
+    from jsonb_array_elements(caps) c group by c ->> 0;
     perform acs_private.put_setting('row_writing', v_before);
     if v_apart_p then
         perform acs_private.note_drift(array[kind]);
@@ -96,6 +98,6 @@ $$;
 comment on function acs.adopt_rows is
 'For acs.protection_plan, which passes all the rows of a table: gives each a project under its parent''s.
 With mode adopt, new ones at the top go to the current user. With repair, a project that would gain
-anything by the move stops inheriting, and none leaves a wall. With close, or if the kind''s projects
+anything by the move stops inheriting, and none leaves a wall or a cap. With close, or if the kind''s projects
 were changed by hand, a new one does not inherit either. With null names, projects keep theirs.
-above has what each row''s later parent columns name.';
+above has what each row''s later parent columns name, and caps a [cap, key] for each cap to set. None is lifted.';

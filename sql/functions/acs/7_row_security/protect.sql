@@ -153,6 +153,7 @@ create or replace function acs.protect_as_projects(
     create_privilege text default 'developer',
     move_privilege text default 'owner',
     delete_privilege text default 'owner',
+    cap_columns jsonb default null,
     creator_privilege text default null
 )
 returns text[]
@@ -166,6 +167,9 @@ begin
         raise invalid_parameter_value using
             message = 'parent_kind, create_privilege and move_privilege need a parent_column',
             hint = 'Name the column that holds the key of each row''s parent.';
+    elsif jsonb_typeof(cap_columns) <> 'object' then
+        raise invalid_parameter_value using
+            message = 'cap_columns is not a JSON object', hint = 'Give each column its cap: {"deleted_at": "trashed"}.';
     end if;
     return acs.protect_again(target, jsonb_build_object('projects', true, 'strict', false,
         'columns', array(
@@ -177,7 +181,9 @@ begin
                     'name', parent_column, 'holds', 'parent', 'kind', coalesce(parent_kind, kind),
                     'create', create_privilege, 'move', move_privilege)),
                 (name_column is not null, jsonb_build_object('name', name_column, 'holds', 'name'))
-            ) c (given_p, col) where c.given_p)));
+            ) c (given_p, col) where c.given_p)
+        || array(select jsonb_build_object('name', c.key, 'holds', 'cap', 'cap', c.value)
+                 from jsonb_each_text(cap_columns) c)));
 end;
 $$;
 
@@ -189,7 +195,8 @@ current user, at the top; a change of the parent column moves it; a delete remov
 create_privilege on the parent, and moving needs that and move_privilege on the row. Given lists,
 ''{parent_id,workspace_id}'' and ''{page,workspace}'', the first column that is not null is the parent, and
 by commit each later one that is set must name something above the row. Whoever adds a row is granted
-creator_privilege on it. Returns the warnings that it raises.';
+creator_privilege on it. cap_columns, such as {"deleted_at": "trashed"}, puts a cap on while a column is true
+or, if not boolean, not null. Returns the warnings that it raises.';
 
 create or replace function acs.unprotect(target regclass)
 returns boolean

@@ -103,8 +103,9 @@ begin
     -- A subject that is in neither list concerns everyone, so a new one errs on the safe side.
     select count(*) >= v_most or count(*) filter (
                where e.subject <> all (v_of_one_party || v_harmless)
-                  -- A move, a cut or a wall; not a new name or key.
-                  or e.subject = 'project' and not e.new_values @> e.old_values) > 0,
+                  -- A move, a cut, a wall or a cap; not a new name or key.
+                  or e.subject = 'project' and (not e.new_values @> e.old_values
+                                                or e.new_values -> 'caps' <> e.old_values -> 'caps')) > 0,
            coalesce(array_agg(distinct e.party_id) filter (
                where e.subject = any (v_of_one_party)), '{}'),
            array_agg(distinct (coalesce(e.new_values, e.old_values) ->> 'parent_id')::bigint) filter (

@@ -16,6 +16,7 @@
 -- row_turn       the transaction ends           once a project may be waiting or a key noted, a number that
 --                                               grows with each statement on rows that are projects
 -- row_writing    end_row_writing                stamped: nothing; projects are following their rows
+-- capping        the transaction ends           "on" while a statement sets a cap column, and then "done"
 -- by_index       the policy's next key          "on" while an index scan computes partygraph_speed's keys
 -- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
 -- left_*         the transaction ends           where the row last deleted from a partition was

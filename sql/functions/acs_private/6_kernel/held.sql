@@ -60,7 +60,7 @@ $$;
 comment on function acs_private.given is 'Clauses 1, 2, 3 and 5 for these projects, in parts that may overlap.';
 
 create or replace function acs_private.held(
-    project_ids bigint[], user_id bigint, but_project_id bigint default null, but_cap text default null
+    project_ids bigint[], user_id bigint, but_project_id bigint default null, but_caps text[] default null
 )
 returns table (project_id bigint, privilege text, access_level integer)
 language plpgsql stable parallel safe
@@ -81,7 +81,7 @@ begin
     from parts g,
          lateral (select case when acs_private.limited_p(g.cap_ids, user_id) then acs_private.ceiling_under(
                       (select acs_private.ceilings(array(select p.cap_ids[1] from parts p), user_id,
-                                                   but_project_id, but_cap)), g.cap_ids) end offset 0) l (ceiling),
+                                                   but_project_id, but_caps)), g.cap_ids) end offset 0) l (ceiling),
          lateral (select g.privilege, g.access_level where l.ceiling is null
                   union all
                   select i.included, acs_private.kept_level(g.access_level, l.ceiling)
@@ -92,7 +92,7 @@ $$;
 
 comment on function acs_private.held is
 'What the user has now on each of these projects, with the level that it comes with: the whole rule. She also has
-all that each includes. Rows may repeat. but_cap on but_project_id counts as off.';
+all that each includes. Rows may repeat. but_caps on but_project_id count as off.';
 
 create or replace function acs_private.held_level(project_id bigint, user_id bigint, privilege text)
 returns integer

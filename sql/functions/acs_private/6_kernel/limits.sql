@@ -10,7 +10,7 @@ $$;
 comment on function acs_private.limited_p is 'Whether there may be a ceiling. If not, the rest is not needed.';
 
 create or replace function acs_private.ceilings(
-    project_ids bigint[], user_id bigint, but_project_id bigint default null, but_cap text default null
+    project_ids bigint[], user_id bigint, but_project_id bigint default null, but_caps text[] default null
 )
 returns jsonb
 language plpgsql stable parallel safe
@@ -53,7 +53,7 @@ begin
         from (select i.id, jsonb_agg(to_jsonb(k.kept)) as kept
               from unnest(v_ids, v_capped_ids) i (id, capped_id),
                    lateral (select * from acs_private.project_caps k where k.project_id = i.capped_id offset 0) k
-              where (k.project_id, k.cap) is distinct from (but_project_id, but_cap)
+              where (k.project_id = but_project_id and k.cap = any (but_caps)) is not true
                 and (v_spared ? (k.project_id || '/' || k.unless)) is not true
               group by i.id) b), '{}');
 end;
@@ -61,7 +61,7 @@ $$;
 
 comment on function acs_private.ceilings is
 'The user''s ceiling on each of these capped projects, by id, and under 0 the one that holds everywhere else.
-They are worked out together, since a tenant''s trash may hold thousands. but_cap on but_project_id counts as off.';
+They are worked out together, since a tenant''s trash may hold thousands. but_caps on but_project_id count as off.';
 
 create or replace function acs_private.ceiling_under(ceilings jsonb, cap_ids bigint[])
 returns jsonb

@@ -171,6 +171,8 @@ begin
             select unnest(w.path) from acs_private.project_paths w where w.project_id = new.parent_id))
     ) then
         return 'an administrator, since it would leave a wall set above it';
+    elsif v_moved_p and acs_private.leaves_cap_p(old.parent_id, new.parent_id) then
+        return 'an administrator, or lifting the cap above it first';
     -- A wall keeps its group from being deleted, which is not for a stranger to decide.
     elsif new.wall_group_id <> coalesce(old.wall_group_id, 0)
           and not acs_private.insider_p(new.wall_group_id, user_id) then
@@ -252,6 +254,8 @@ begin
 
     if v_placed_p and new.parent_id is null then
         return 'an administrator, since it would be at the top';
+    elsif old.project_id is null and new.caps is not null then
+        return 'an administrator, or setting its caps afterwards';
     elsif old.project_id is null then
         return coalesce(
             acs_private.needed_level(new.parent_id, user_id,

@@ -10,7 +10,11 @@ as $$
 declare
     v_needed text;
 begin
-    if old.project_id = new.project_id and (new.parent_id, new.inherit_p, new.wall_group_id)
+    if acs_private.changed_columns(old, new) = '{caps}' and exists (select acs_private.changed_caps(old.caps, new.caps)) then
+        perform acs_private.require_capping(user_id, old.project_id, c.cap)
+        from acs_private.changed_caps(old.caps, new.caps) c (cap);
+        return true;
+    elsif old.project_id = new.project_id and (new.parent_id, new.inherit_p, new.wall_group_id)
            is distinct from (old.parent_id, old.inherit_p, old.wall_group_id) then
         perform acs_private.note_owners(old.project_id, acs_private.owned_apart(old.project_id));
     end if;

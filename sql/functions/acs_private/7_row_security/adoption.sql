@@ -79,7 +79,7 @@ declare
     v_trigger constant text := 'create trigger %I %s on %s %s execute function acs.on_project_row(%L)';
     v_changed constant text := (
         select string_agg(format('new.%1$I::text collate "C" is distinct from old.%1$I::text', c ->> 'name'), ' or ')
-        from jsonb_array_elements(rule -> 'columns') c);
+        from jsonb_array_elements(rule -> 'columns') c where c ->> 'holds' <> 'cap');
     v_before constant jsonb := (acs_private.recorded_rule(target)).rule;
     -- The same key and parent as before make it a repair.
     v_repair_p constant boolean := coalesce(v_before ? 'projects', false) and (
@@ -102,14 +102,17 @@ begin
             ('partygraph_deleting', 'before delete', 'for each statement'),
             ('partygraph_delete', 'after delete', 'referencing old table as old_rows for each statement'),
             ('partygraph_truncate', 'after truncate', 'for each statement')) t (name, event, level))
+    || array(select acs_private.cap_statements(target, rule))
     -- While row security is not forced, the owner sees every row.
     || format('alter table %s no force row level security', target)
     || format('select acs.adopt_rows(%L, array_agg(r.row_key), array_agg(r.parent_kind), array_agg(r.parent_key),
-                                     %s, %L, array_agg(r.above)) from (%s) r',
+                                     %s, %L, array_agg(r.above), %s) from (%s) r',
               v_key ->> 'kind',
               case when acs_private.rule_column(rule, 'name') is null then 'null' else 'array_agg(r.row_name)' end,
               case when not v_repair_p then 'adopt' when acs_private.old_triggers_p(target) then 'close'
                    else 'repair' end,
+              coalesce('(select jsonb_agg(array[c.cap, c.key]) from ('
+                       || acs_private.cap_rows_sql(target, rule, target::text) || ') c where c.on_p)', 'null'),
               acs_private.rows_sql(rule, target::text));
 end;
 $$;
@@ -124,17 +127,18 @@ comment on function acs_private.old_triggers_p is 'Whether 0.2.0 protected the t
 create or replace function acs_private.repair_place(project_id bigint, parent_id bigint, out move_p boolean, out cut_p boolean)
 language plpgsql stable
 as $$
+declare
+    v_old_id constant bigint := (select p.parent_id from acs.projects p where p.project_id = repair_place.project_id);
 begin
-    move_p := coalesce(acs_private.walls_around((select p.parent_id from acs.projects p
-                                                 where p.project_id = repair_place.project_id)), '{}')
-              <@ coalesce(acs_private.walls_around(parent_id), '{}');
+    move_p := coalesce(acs_private.walls_around(v_old_id), '{}') <@ coalesce(acs_private.walls_around(parent_id), '{}')
+              and not acs_private.leaves_cap_p(v_old_id, parent_id);
     cut_p := not move_p or exists (select from acs_private.gained_grants(project_id, parent_id));
 end;
 $$;
 
 comment on function acs_private.repair_place is
 'How a repair puts a project under this parent and gives nobody more: it stays where it is rather than
-leave a wall, and then, or where it would inherit anything new, it stops inheriting.';
+leave a wall or a cap, and then, or where it would inherit anything new, it stops inheriting.';
 
 create or replace function acs_private.row_drift(target regclass)
 returns table (severity text, problem text, hint text, mendable_p boolean)
@@ -151,6 +155,7 @@ declare
     v_unnoted text[];
     v_lost_p boolean;
     v_apart_p boolean;
+    v_caps record;
 begin
     -- Only the write tier can have made this trigger, and the table is read with the checker's rights.
     if v_rule is null or not exists (select from pg_trigger t where t.tgrelid = target
@@ -189,6 +194,7 @@ begin
                               acs_private.rows_sql(v_rule, target::text)),
         acs_private.rule_column(v_rule, 'key') ->> 'kind')
     into v_bare, v_left_over, v_misplaced, v_misnamed, v_unnoted, v_lost_p, v_apart_p;
+    v_caps := acs_private.cap_drift(target, v_rule);
     perform acs_private.put_setting('current_user', v_before);
 
     return query
@@ -197,9 +203,12 @@ begin
     from (values
         (v_bare, 'rows without a project', 'acs.protect_again adopts them.', true),
         (v_misplaced, 'rows whose project is not under their parent''s',
-         'acs.protect_again moves the projects, but not out of a wall: that takes acs_project.move.', true),
+         'acs.protect_again moves the projects, but not out of a wall or a cap: that takes acs_project.move.', true),
         (v_misnamed, 'rows with a parent column that names nothing above them', 'Update that column.', false),
         (v_unnoted, 'rows whose parent columns were changed unnoticed', 'acs.protect_again takes note.', true),
+        (v_caps.uncapped, 'rows whose cap is not on their project', 'acs.protect_again puts it on.', true),
+        (v_caps.capped, 'rows whose project has a cap that they have not',
+         'Set the row''s column. Clearing it again lifts the cap.', false),
         (v_left_over, 'projects without a row',
          'Delete them with acs_project.delete, unless the rows are still to be restored.', false)
     ) f (keys, what, hint, mendable_p)

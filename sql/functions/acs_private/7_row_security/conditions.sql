@@ -42,8 +42,8 @@ as $$
 declare
     v_type constant text := acs_private.column_type(target, col ->> 'name');
 begin
-    if v_type <> 'bigint' and (v_type not in ('text', 'uuid')
-                               or col ->> 'holds' in ('group', 'project', 'item')) then
+    if v_type <> 'bigint' and col ->> 'holds' is distinct from 'cap'
+       and (v_type not in ('text', 'uuid') or col ->> 'holds' in ('group', 'project', 'item')) then
         perform acs_private.fail(
             '22023', format('column %I of %s is of type %s', col ->> 'name', target, v_type),
             'An id needs an integer column. A key of your own may also be text, varchar or uuid.');

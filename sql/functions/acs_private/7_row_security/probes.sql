@@ -16,6 +16,9 @@ begin
         return acs_group.rights(nullif(value, '')::bigint, acs.current_user_id()) >= test[2]::integer;
     elsif test[1] = 'item' then
         return acs.current_item_rights(value::bigint) >= test[2]::integer;
+    elsif test[1] = 'cap' then
+        return exists (select from unnest(test[4:]) c (cap) where acs_private.may_cap_p(
+            acs_private.tested_project(value, test), acs_private.named_user_id(), c.cap, test[2]));
     end if;
     return acs_permission.permission_p(acs_private.tested_project(value, test), acs_private.named_user_id(), test[2]);
 end;

@@ -43,7 +43,7 @@ declare
 begin
     perform acs_private.require_value('sort of column', v_holds),
             acs_private.check_choice(v_holds, 'sort of column',
-                                     'group', 'project', 'owner', 'item', 'key', 'parent', 'name'),
+                                     'group', 'project', 'owner', 'item', 'key', 'parent', 'name', 'cap'),
             acs_private.key_type(target, col), acs_private.require_sound_column(target, col);
     if v_holds in ('key', 'parent') then
         perform acs_private.require_value('kind of project', col ->> 'kind');
@@ -53,7 +53,7 @@ begin
                                                  col ->> 'name'), 'Give a name.');
     end if;
 
-    foreach v_action in array case when v_holds in ('owner', 'name') then '{}'
+    foreach v_action in array case when v_holds in ('owner', 'name', 'cap') then '{}'
                                    when v_holds = 'parent' then '{create,move}'
                                    else '{read,write,delete}' end::text[] loop
         col := col || jsonb_build_object(v_action, acs_private.checked_need(col, v_action));

@@ -26,6 +26,7 @@ declare
     -- An upsert meets rows that its snapshot does not show, and whose parents say nothing of them there.
     v_own constant jsonb := v_columns #- '{0,inside}';
     v_write constant text := acs_private.row_check(target, v_own, 'write', v_by_key_p);
+    v_caps constant text := acs_private.cap_check(target, rule);
     v_reach constant text := case when not v_by_key_p then acs_private.row_reach(target, v_columns, 'read', anchor) end;
     v_insert text := v_write;
     v_changed text := v_write;
@@ -44,12 +45,12 @@ begin
     return array[
         format(v_create || 'using (%3$s)', 'select', target,
                concat(case when v_projects_p then 'acs.new_row_p(ctid) or ' end,
-                      acs_private.row_check(target, v_columns, 'read', v_by_key_p))),
+                      acs_private.row_check(target, v_columns, 'read', v_by_key_p), v_caps)),
         format(v_create || 'with check (%3$s)', 'insert', target, case
             when v_projects_p
             then '(select acs.current_user_id()) is not null or (select acs.current_system_p())'
             else v_insert end),
-        format(v_create || 'using (%3$s) with check (%4$s)', 'update', target, v_write,
+        format(v_create || 'using (%3$s) with check (%4$s)', 'update', target, concat(v_write, v_caps),
                case when v_projects_p then 'true' else v_changed end),
         format(v_create || 'using (%3$s)', 'delete', target,
                acs_private.row_check(target, v_own, 'delete', v_by_key_p))

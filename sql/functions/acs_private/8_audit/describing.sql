@@ -23,7 +23,7 @@ begin
         where case when old_values is null or new_values is null then v.value is not null
                    else old_values -> v.key is distinct from new_values -> v.key end
           and v.key not in ('role_id', 'status_id', 'role', 'role_name', 'status_name',
-                            'privilege', 'child_privilege'));
+                            'privilege', 'child_privilege', 'cap'));
 end;
 $$;
 
@@ -54,8 +54,8 @@ begin
             v_what := format('share of %s with %s', v_project, v_party);
         when 'grant' then
             v_what := format('grant of "%s" on %s to %s', v_values ->> 'privilege', v_project, v_party);
-        when 'privilege' then
-            v_what := format('privilege "%s"', v_values ->> 'privilege');
+        when 'privilege', 'cap' then
+            v_what := format('%s "%s"', entry.subject, v_values ->> entry.subject);
         when 'privilege inclusion' then
             v_what := format('inclusion of "%s" in the privilege "%s"',
                              v_values ->> 'child_privilege', v_values ->> 'privilege');

@@ -1,0 +1,80 @@
+-- Who may set and lift a cap. What one takes away is in 6_kernel/limits.sql.
+
+create or replace function acs_private.require_cap(cap text)
+returns void
+language plpgsql stable
+as $$
+begin
+    if not exists (select from acs.caps k where k.cap = require_cap.cap) then
+        perform acs_private.require_value('cap', cap), acs_private.fail('P0002',
+            format('cap %L does not exist', left(cap, 100)), 'Declare it with acs_permission.define_cap.');
+    end if;
+end;
+$$;
+
+create or replace function acs_private.may_cap_p(project_id bigint, user_id bigint, cap text, also text default null)
+returns boolean
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    -- A cap of this project that cannot be lifted before this one counts as off too, or two could keep each
+    -- other on for good. That makes a difference only in such a circle.
+    v_off constant text[] := array(
+        with recursive waiting (cap) as (
+            select cap
+            union
+            select o.cap from waiting w, acs_private.project_caps k, acs_private.project_caps o
+            where (k.project_id, o.project_id, k.cap) = (project_id, project_id, w.cap)
+              and o.set_privilege <> all (k.kept) and not acs_private.includes_p(o.set_privilege, k.unless)
+        ) table waiting);
+begin
+    return (select array_remove(array[k.set_privilege, also], null) from acs.caps k where k.cap = cap) <@ array(
+        select i.included from acs_private.held(array[project_id], user_id, project_id, v_off) h
+        join acs_private.privilege_closure i on i.privilege = h.privilege) is true;
+end;
+$$;
+
+comment on function acs_private.may_cap_p is
+'Whether the user would have the cap''s set_privilege, and this other one, if the cap were off the project.';
+
+create or replace function acs_private.require_capping(user_id bigint, project_id bigint, cap text)
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+begin
+    if user_id is not null and not acs_private.held_administrator_p(user_id) then
+        perform acs_private.hold_access(array[project_id], user_id);
+        perform acs_private.refuse(user_id, format('set or lift the cap %L there', cap),
+                                   format('the privilege %L, with no other cap in the way', k.set_privilege))
+        from acs.caps k where k.cap = cap and not acs_private.may_cap_p(project_id, user_id, cap);
+    end if;
+end;
+$$;
+
+create or replace function acs_private.put_caps(project_ids bigint[], cap text, on_p boolean)
+returns void
+language sql volatile
+as $$
+update acs.projects p set caps = case when on_p then p.caps || cap else array_remove(p.caps, cap) end
+where p.project_id = any (project_ids) and coalesce(cap = any (p.caps), false) <> on_p
+$$;
+
+create or replace function acs_private.changed_caps(old text[], new text[])
+returns setof text
+language sql immutable
+as $$
+select c.cap from unnest(old || new) c (cap) where (c.cap = any (old) and c.cap = any (new)) is not true
+$$;
+
+create or replace function acs_private.leaves_cap_p(old_parent_id bigint, new_parent_id bigint)
+returns boolean
+language sql stable
+as $$
+select exists (select unnest(w.cap_ids) from acs_private.project_paths w where w.project_id = old_parent_id
+               except
+               select unnest(w.cap_ids) from acs_private.project_paths w where w.project_id = new_parent_id)
+$$;
+
+comment on function acs_private.leaves_cap_p is 'Whether a move would take a project out from under a capped one.';

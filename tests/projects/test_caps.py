@@ -1,0 +1,163 @@
+"""Defining, setting and lifting caps. test_limits.py has what they take away."""
+
+import psycopg
+import pytest
+
+from partygraph import InUse, NotAllowed, NotFound
+from support.company import Company
+
+
+@pytest.fixture
+def co(conn, acs):
+    """Ann owns the site, which has a folder with a page, and a cut one. Bob develops it all."""
+    co = Company(conn)
+    co.folder = acs.project.new("folder", parent_id=co.site)
+    co.page = acs.project.new("page", parent_id=co.folder)
+    co.cut = acs.project.new("cut", parent_id=co.folder, inherit_p=False)
+    acs.project.share(co.site, co.ann, 50)
+    acs.project.share(co.site, co.bob, 30)
+    acs.project.share(co.cut, co.bob, 30)
+    acs.permission.define_cap("archived", ["reporter"])
+    acs.permission.define_cap("trashed", [], unless="owner")
+    acs.permission.define_cap("draft", [], unless="developer", set_privilege="developer")
+    return co
+
+
+def caps(conn, project):
+    query = "select caps from acs.projects where project_id = %s"
+    return conn.execute(query, [project]).fetchone()[0]
+
+
+def test_an_owner_archives_and_reopens_and_a_developer_does_neither(conn, acs, co):
+    for on_p, level in (True, 20), (True, 20), (False, 30), (False, 30):
+        with pytest.raises(NotAllowed, match="'owner'"), acs.acting_as(co.bob):
+            acs.project.set_cap(co.folder, "archived", on_p)
+        with acs.acting_as(co.ann):
+            acs.project.set_cap(co.folder, "archived", on_p)
+        assert caps(conn, co.folder) == (["archived"] if on_p else None)
+        assert acs.project.access_level(co.cut, co.bob) == level
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "caps = null",
+        "caps = '{}'",
+        "caps = '{draft}'",
+        "caps = '{trashed,draft}', inherit_p = false",
+    ],
+)
+def test_plain_sql_is_judged_the_same(conn, acs, co, change):
+    acs.project.set_cap(co.folder, "trashed", True)
+    with pytest.raises(psycopg.errors.InsufficientPrivilege), acs.acting_as(co.bob):
+        conn.execute(f"update acs.projects set {change} where project_id = {co.folder}")
+
+
+@pytest.mark.parametrize(
+    ("statement", "code"),
+    [
+        ("select acs_permission.define_cap('x', '{raeder}')", "P0002"),
+        ("select acs_permission.define_cap('x', '{}', 'onwer')", "P0002"),
+        ("select acs_permission.define_cap('x', '{}', null, 'onwer')", "P0002"),
+        ("select acs_permission.define_cap('archived', null)", "22004"),
+        ("select acs_permission.define_cap('archived', '{null}')", "22004"),
+        ("select acs_permission.define_cap('archived', '{}', null, null)", "22004"),
+        ("update acs.caps set at_most = '{raeder}'", "P0002"),
+        ("update acs.caps set cap = cap || 's'", "0A000"),
+        ("select acs_project.set_cap(acs_project.id('folder'), 'archived', null)", "22004"),
+        ("select acs_project.set_cap(acs_project.id('folder'), null, false)", "22004"),
+        ("select acs_project.set_cap(acs_project.id('folder'), 'archvied', false)", "P0002"),
+        ("select acs_project.set_cap(acs_project.id('fodler'), 'archived', true)", "22004"),
+        ("update acs.projects set caps = '{archvied}'", "P0002"),
+        ("update acs.projects set caps = '{null}'", "22004"),
+        ("delete from acs.caps", "23001"),
+        ("truncate acs.caps", "0A000"),
+    ],
+)
+def test_what_is_unknown_null_or_in_use_is_refused(conn, acs, co, statement, code):
+    acs.project.set_cap(co.folder, "archived", True)
+    with pytest.raises(psycopg.Error) as refusal:
+        conn.execute(statement)
+    assert refusal.value.sqlstate == code
+    assert acs.project.access_level(co.page, co.ann) == 20
+
+
+@pytest.mark.parametrize("part", ["at_most", "unless", "set_privilege"])
+def test_a_privilege_stays_until_its_cap_has_gone(conn, acs, co, part):
+    acs.permission.new_privilege("export")
+    given = {"at_most": [], part: ["export"] if part == "at_most" else "export"}
+    acs.permission.define_cap("held", **given)
+    with pytest.raises(InUse, match="held"):
+        acs.permission.delete_privilege("export")
+    conn.execute("delete from acs.caps where cap = 'held'")
+    acs.permission.delete_privilege("export")
+    with pytest.raises(NotFound):
+        acs.project.set_cap(co.folder, "held", True)
+
+
+def test_another_cap_stands_in_the_way_of_lifting_one(acs, co):
+    acs.project.set_cap(co.page, "draft", True)
+    for archive in co.page, co.folder:
+        acs.project.set_cap(archive, "archived", True)
+        with pytest.raises(NotAllowed), acs.acting_as(co.ann):
+            acs.project.set_cap(co.page, "draft", False)
+        with acs.acting_as(co.ann):
+            acs.project.set_cap(archive, "archived", False)
+    with acs.acting_as(co.bob):
+        acs.project.set_cap(co.page, "draft", False)
+
+
+def test_caps_that_would_keep_each_other_on_do_not(conn, acs, co):
+    circle = dict(zip("abc", "bca", strict=True))
+    for name in circle:
+        acs.permission.new_privilege(name)
+        acs.permission.grant_permission(co.page, co.cat, name)
+    for name, kept in circle.items():
+        acs.permission.define_cap(name, [kept], set_privilege=name)
+        acs.project.set_cap(co.page, name, True)
+    with pytest.raises(NotAllowed), acs.acting_as(co.ann):
+        acs.project.set_cap(co.page, "a", False)
+    with acs.acting_as(co.cat):
+        for name in "acb":
+            acs.project.set_cap(co.page, name, False)
+    assert caps(conn, co.page) is None
+
+
+def test_a_frozen_project_can_only_be_left_and_not_by_its_last_owner(conn, acs, co):
+    acs.project.set_cap(co.site, "archived", True)
+    for deed in (
+        lambda: acs.project.share(co.page, co.cat, 10),
+        lambda: acs.project.new("more", parent_id=co.folder),
+        lambda: acs.project.set_inherit(co.page, False),
+        lambda: acs.project.delete(co.page),
+        lambda: acs.project.unshare(co.site, co.ann),
+    ):
+        with pytest.raises(NotAllowed), acs.acting_as(co.ann):
+            deed()
+    with acs.acting_as(co.bob):
+        acs.project.unshare(co.site, co.bob)
+    assert conn.execute("select project_id from acs.ownerless_projects").fetchall() == [(co.cut,)]
+
+
+def test_nothing_is_moved_out_from_under_a_cap_even_by_whom_it_spares(acs, co):
+    other = acs.project.new("other", parent_id=co.site)
+    acs.project.set_cap(co.folder, "trashed", True)
+    assert not acs.project.can_manage_p(co.page, co.ann, action="move", target_id=other)
+    with pytest.raises(NotAllowed, match="cap"), acs.acting_as(co.ann):
+        acs.project.move(co.page, other)
+    with acs.acting_as(co.ann):
+        acs.project.move(co.folder, other)
+    assert acs.project.access_level(co.page, co.bob) == 0
+
+
+def test_a_cache_hears_of_a_second_cap_and_of_a_new_meaning(conn, acs, co):
+    acs.project.set_cap(co.folder, "draft", True)
+    for change in (
+        lambda: acs.project.set_cap(co.folder, "archived", True),
+        lambda: acs.permission.define_cap("archived", ["guest"]),
+    ):
+        [(cursor,)] = conn.execute("select cursor from acs.access_changes()")
+        heard = "select everyone_p from acs.access_changes(%s)"
+        assert conn.execute(heard, [cursor]).fetchone() == (False,)
+        change()
+        assert conn.execute(heard, [cursor]).fetchone() == (True,)
