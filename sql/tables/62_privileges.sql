@@ -8,9 +8,14 @@ create table acs.privileges (
                                 'The limit is 100 characters.')))
 );
 
+-- acs_private.role_project, written out because a writer may not execute that.
+create index privileges_project_ix on acs.privileges
+    ((substring(privilege collate "C" from '^acs:([1-9][0-9]{0,17})/')::bigint));
+
 comment on table acs.privileges is
 'What can be granted on a project: the five levels, and the application''s own privileges and roles.';
-comment on column acs.privileges.privilege is 'Compared exactly. Never changes.';
+comment on column acs.privileges.privilege is
+'Compared exactly. Never changes. One named acs:<project id>/<name> is that project''s own role.';
 
 create table acs.privilege_hierarchy (
     privilege text not null,
@@ -50,7 +55,8 @@ insert into acs_private.privilege_closure (privilege, included, access_level)
 select l.level_name, c.level_name, l.access_level
 from acs.access_levels l join acs.access_levels c on c.access_level <= l.access_level;
 
--- Seized to change the privileges.
+-- See acs_private/6_projects/holding.sql.
+create unique index guards_privileges_un on acs_private.guards (id) where kind = 'privileges';
 insert into acs_private.guards (kind, id) values ('privileges', 0);
 
 alter table acs.projects add constraint projects_pass_privilege_fk foreign key (pass_privilege)

@@ -68,9 +68,12 @@ begin
         where cardinality(p.path) > 100;
         v_ids := acs_private.seize_subtrees(v_ids);
     else
-        delete from acs_private.guards g where g.kind = 'path' and g.id = any (v_ids);
+        delete from acs_private.guards g where g.kind in ('path', 'privileges') and g.id = any (v_ids);
     end if;
     perform acs_private.sync_paths(v_ids);
+    if tg_op <> 'INSERT' then
+        perform acs_private.drop_stray_roles(v_ids, tg_op = 'DELETE');
+    end if;
     return null;
 end;
 $$;

@@ -11,24 +11,48 @@ begin
     if cardinality(v_changed) = 0 then
         return null;
     end if;
-    -- Privileges change seldom, so one at a time: two harmless inclusions can close a cycle.
-    perform acs_private.seize('privileges', '{0}');
-
-    v_above := array(
-        with recursive up (privilege) as (
-            select unnest(v_changed)
-            union
-            select unnest(array(select h.privilege from acs.privilege_hierarchy h
-                                where h.child_privilege = u.privilege))  -- An array: see graph.sql.
-            from up u
-        )
-        select u.privilege from up u);
+    v_above := acs_private.seize_privileges(v_changed);
     delete from acs_private.privilege_closure c where c.privilege = any (v_above);
     insert into acs_private.privilege_closure
     select e.*
     from unnest(v_above) a (privilege),
          lateral (select * from acs_private.expected_privilege_closure e
                   where e.privilege = a.privilege offset 0) e;
+    if acs_private.setting('owned') <> '' then
+        perform acs_private.keep_owners(array(select p.project_id from acs.permissions p
+                                              where p.privilege = any (v_above)));
+    end if;
+    return null;
+end;
+$$;
+
+-- Nobody has a new privilege, so one that belongs to no project waits for nobody.
+create or replace function acs_private.on_privilege_insert()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+declare
+    v_roles constant text[] :=
+        array(select n.privilege from new_rows n where acs_private.role_project(n.privilege) is not null);
+begin
+    if v_roles <> '{}' then
+        perform acs_private.seize_privileges(v_roles);
+        -- In place of a foreign key: the project's deletion must see these roles, or be seen.
+        perform acs_private.hold('path', array(select acs_private.role_project(unnest(v_roles))));
+        perform acs_private.require_project(acs_private.role_project(r.role)),
+                acs_private.check_name(acs_private.visible(n.name), 'name of the role'),
+                length(n.name) <= 75 or acs_private.fail('54000',
+                    format('the name of the role has %s characters', length(n.name)), 'The limit is 75 characters.')
+        from unnest(v_roles) r (role), substr(r.role, strpos(r.role, '/') + 1) n (name);
+    end if;
+    -- The same statement may have given it children, or deleted it.
+    insert into acs_private.privilege_closure
+    select e.*
+    from new_rows n, lateral (select * from acs_private.expected_privilege_closure e
+                              where e.privilege = n.privilege and e.included = n.privilege offset 0) e
+    on conflict do nothing;
     return null;
 end;
 $$;
@@ -45,7 +69,10 @@ begin
     if not exists (select from new_rows) then
         return null;
     end if;
-    perform acs_private.seize('privileges', '{0}');
+    perform acs_private.seize_privileges(array(select distinct n.privilege from new_rows n));
+    perform acs_private.hold('path', array[acs_private.role_project(n.privilege)]),
+            acs_private.hold_role(n.child_privilege, acs_private.role_project(n.privilege))
+    from new_rows n where acs_private.role_project(n.child_privilege) is not null;
 
     with recursive up (privilege, included) as (
         select n.privilege, n.child_privilege from new_rows n
@@ -85,8 +112,8 @@ begin
 end;
 $$;
 
-call acs_private.follow_table('acs.privileges', 'acs_private.on_privilege_change', '{insert,delete}',
-                              changed_rows_p => true);
+call acs_private.follow_table('acs.privileges', 'acs_private.on_privilege_insert', '{insert}');
+call acs_private.follow_table('acs.privileges', 'acs_private.on_privilege_change', '{delete}', changed_rows_p => true);
 
 create or replace trigger privilege_hierarchy_insert after insert on acs.privilege_hierarchy
     referencing new table as new_rows

@@ -44,6 +44,14 @@ begin
           and not exists (select from acs.groups g where g.group_id = n.party_id offset 0);
     end if;
 
+    if tg_op = 'INSERT' and not v_share_p then
+        -- A move out from under a role's project must see this grant, or be seen by it.
+        perform acs_private.hold('path', array_agg(n.project_id))
+        from changed_rows n where acs_private.role_project(n.privilege) is not null having count(*) > 0;
+        perform acs_private.require_role_at(n.privilege, n.project_id)
+        from changed_rows n where acs_private.role_project(n.privilege) is not null;
+    end if;
+
     -- acs.rebuild_indexes waits for this lock, and fails a writer whose snapshot shows the damage.
     perform from acs_private.guards g
     where g.kind = 'path' and g.id = any (v_project_ids) order by g.id for key share;

@@ -42,7 +42,7 @@ begin
         insert into acs_private.audit_entries
             (subject, action, party_id, group_id, project_id, object_id, new_values, actor_id)
         select v_subject, 'insert', (r.j -> v_party)::bigint, (r.j -> v_group)::bigint,
-               (r.j -> v_project)::bigint,
+               coalesce((r.j -> v_project)::bigint, acs_private.role_project(r.j ->> 'privilege')),
                case when jsonb_typeof(r.j -> v_key) = 'number' then (r.j -> v_key)::bigint end,
                r.j - v_left_out,
                -- A row that is dated otherwise carries its creator over from the past.
@@ -59,7 +59,7 @@ begin
         insert into acs_private.audit_entries
             (subject, action, party_id, group_id, project_id, object_id, old_values, actor_id)
         select v_subject, 'delete', (r.j -> v_party)::bigint, (r.j -> v_group)::bigint,
-               (r.j -> v_project)::bigint,
+               coalesce((r.j -> v_project)::bigint, acs_private.role_project(r.j ->> 'privilege')),
                case when jsonb_typeof(r.j -> v_key) = 'number' then (r.j -> v_key)::bigint end,
                r.j - v_left_out, v_actor_id
         from (select to_jsonb(o) from old_rows o offset 0) r (j);

@@ -41,12 +41,16 @@ select max(coalesce(p.parent_id, p.wall_group_id, cardinality(p.caps))) is not n
 comment on view acs_private.project_shape is 'Whether any project has a parent, a wall or a cap.';
 
 create or replace view acs_private.project_guards as
-select g.kind, g.id from acs_private.guards g where g.kind in ('path', 'privileges');
+select g.kind, g.id from acs_private.guards g
+-- A project keeps its guard for roles when the last of them goes.
+where g.kind = 'path'
+   or g.kind = 'privileges' and (g.id = 0 or exists (select from acs.privileges p
+                                                       where acs_private.role_project(p.privilege) = g.id));
 
 create or replace view acs_private.expected_project_guards as
 select 'path' collate "C" as kind, p.project_id as id from acs.projects p
 union all
-select 'privileges', 0;
+select distinct 'privileges', coalesce(acs_private.role_project(p.privilege), 0) from acs.privileges p;
 
 create or replace view acs_private.project_search_terms as
 select t.project_id, t.value, left(acs.fold(t.value), 200) collate "C" as term

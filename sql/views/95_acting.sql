@@ -17,6 +17,8 @@ values
     ('acs.items', 'acs_private.may_change_items'),
     ('acs.revisions', 'acs_private.may_change_revisions'),
     ('acs.projects', 'acs_private.may_change_projects'),
+    ('acs.privileges', 'acs_private.may_change_privileges'),
+    ('acs.privilege_hierarchy', 'acs_private.may_change_privilege_hierarchy'),
     ('acs.project_shares', 'acs_private.may_change_project_shares'),
     ('acs.permissions', 'acs_private.may_change_permissions');
 

@@ -29,7 +29,7 @@ order by 1
 UNREACHED = {
     "acs_private.on_grant_change on acs.project_shares: column c.privilege does not exist",
     "acs_private.on_grant_change on acs.project_shares: column n.min_rights does not exist",
-    "acs_private.on_privilege_change on acs.privileges: column n.child_privilege does not exist",
+    "acs_private.on_grant_change on acs.project_shares: column n.privilege does not exist",
 }
 
 

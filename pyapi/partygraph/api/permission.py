@@ -56,6 +56,10 @@ class Permissions(Package[C]):
         """Declare a privilege. A role is a privilege that has been given children."""
 
     @sql_function
+    def define(self, project_id: int, name: str, includes: list[str]) -> str:
+        """Define a project's own role, or replace what it includes. Returns its full name."""
+
+    @sql_function
     def delete_privilege(self, privilege: str) -> None:
         """Delete a privilege that is granted nowhere and is not a level."""
 
@@ -80,9 +84,13 @@ class Permissions(Package[C]):
 
     @sql_function
     def list_privileges(
-        self, *, page_size: int | None = DEFAULT, after: str | None = DEFAULT
+        self,
+        *,
+        page_size: int | None = DEFAULT,
+        after: str | None = DEFAULT,
+        project_id: int | None = DEFAULT,
     ) -> list[Privilege]:
-        """Every privilege, with what it includes."""
+        """Every privilege, with what it includes, and the roles that are known on this project."""
 
     @sql_function
     def grant_permission(

@@ -321,7 +321,8 @@ PRIVILEGES = Listing(
               array(select unnest(included_privileges) except select unnest(child_privileges)
                     order by 1) as further_privileges
        from acs_permission.list_privileges()""",
-    "select privilege as id, privilege as name, null::text as detail from acs.privileges",
+    """select privilege as id, privilege as name, null::text as detail
+       from acs_permission.list_privileges()""",
     {"Privilege": "name", "Includes": None, "And through those": None},
     csv={
         "privilege": "id as privilege",

@@ -18,7 +18,7 @@ declare
     v_before text;
 begin
     perform acs_private.require_project(project_id), acs_private.require('party', party_id),
-            acs_private.require_privilege(privilege),
+            acs_private.require_privilege(privilege, project_id),
             acs_private.require_value('min_rights', min_rights);
     v_before := acs_private.begin_acting(creation_user);
     insert into acs.permissions as p (project_id, party_id, privilege, min_rights,
@@ -57,7 +57,7 @@ begin
         perform acs_private.require_level_if_acting(project_id, 'maintainer',
                                                     'make this change to who has project', party_id);
         perform acs_private.require_project(project_id), acs_private.require('party', party_id),
-                acs_private.require_privilege(privilege);
+                acs_private.require_privilege(privilege, project_id);
         raise no_data_found using
             message = format('%s has no grant of %L on project %s', acs_private.label(party_id),
                              privilege, acs_private.project_label(project_id)),

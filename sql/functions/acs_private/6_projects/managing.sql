@@ -24,8 +24,11 @@ as $$
 declare
     v_returnable_p constant boolean := party_id is distinct from user_id and acs_private.includes_p(privilege, 'maintainer');
 begin
+    if acs_private.role_project(privilege) is not null then
+        return (select coalesce(range_agg(acs_private.closed_time(project_id, user_id, party_id, p.name, min_rights, pass_p)),
+                                '{}') from unnest(acs_private.parts(privilege)) p (name));
     -- She may know a link's token, so it gets nothing beyond her time inside the walls and as a user.
-    if acs_private.stand_in(party_id) = 'link' then
+    elsif acs_private.stand_in(party_id) = 'link' then
         return acs_private.from_now() * (select t.tenure from acs_private.tenures t where t.user_id = closed_time.party_id)
              - acs_private.privilege_term(project_id, user_id, privilege, acs_private.walls_around(project_id))
                * (select t.tenure from acs_private.tenures t where t.user_id = closed_time.user_id);
@@ -69,7 +72,7 @@ begin
         return acs_private.needed_level(v_project_id, user_id, 'maintainer');
     end if;
 
-    foreach v_privilege in array array_remove(array[old.privilege, new.privilege], null) loop
+    foreach v_privilege in array acs_private.parts(old.privilege) || acs_private.parts(new.privilege) loop
         if not acs_permission.permission_p(v_project_id, user_id, v_privilege) then
             return format('someone who has %L there', left(v_privilege, 100));
         end if;

@@ -1,5 +1,4 @@
 -- What an acting user may do to projects, shares and grants. See sql/triggers/95_acting.sql.
--- The privileges themselves have no rule: what one includes counts on every project.
 
 create or replace function acs_private.may_change_projects(
     user_id bigint, old acs.projects, new acs.projects
@@ -42,6 +41,7 @@ begin
     if acs_private.includes_p(old.privilege, 'owner') then
         perform acs_private.note_owners(v_project_id, acs_private.owned_apart(v_project_id));
     end if;
+    perform acs_private.hold_role(new.privilege, v_project_id);
     perform acs_private.hold_access(array[v_project_id], user_id);
     -- Only now can no wall be raised before the trigger notes them.
     new.passed_walls := acs_private.walls_to_pass(v_project_id, through_wall_p, new.passed_walls);

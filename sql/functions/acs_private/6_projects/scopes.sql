@@ -20,7 +20,8 @@ begin
             select i.id from unnest(v_before) i (id) where acs_private.below_p(i.id, within))::text);
     end if;
     if at_most <> '{*}' then
-        perform acs_private.require_privilege(p.name) from unnest(at_most) p (name);
+        perform acs_private.require_privilege(p.name) from unnest(at_most) p (name)
+        where not exists (select from acs.privileges k where k.privilege = p.name);
         v_scope := v_scope || jsonb_build_object('at_most', array(
             select distinct c.included from acs_private.privilege_closure c
             where c.privilege = any (at_most) and coalesce(v_scope -> 'at_most' ? c.included, true)));
