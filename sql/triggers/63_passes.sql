@@ -9,6 +9,8 @@ begin
                           when new.wall_group_id is not null then gen_random_uuid() end;
     if new.wall_group_id is null and new.pass_privilege = old.pass_privilege then
         new.pass_privilege := null;
+    elsif acs_private.role_project(new.pass_privilege) is not null then
+        perform acs_private.require_privilege(new.pass_privilege);
     end if;
     return new;
 end;

@@ -99,6 +99,7 @@ def test_lists_and_errors_show_nothing_of_another_tenants_roles(acs, t):
 
 def test_nothing_outside_its_project_may_name_a_role(conn, acs, t):
     inner = acs.permission.define(t.folder, "inner", [t.role])
+    group = acs.group.new("staff")
     conn.execute("create table notes (project_id bigint)")
     for statement, values in [
         (GRANT, [t.globex, t.bob, t.role]),
@@ -106,6 +107,7 @@ def test_nothing_outside_its_project_may_name_a_role(conn, acs, t):
         (INCLUDE, ["deploy", t.role]),
         (INCLUDE, [t.theirs, t.role]),
         (INCLUDE, [t.role, inner]),
+        ("update acs.projects set wall_group_id = %s, pass_privilege = %s", [group, t.role]),
         ("select acs.protect('notes', 'project_id', read_privilege => %s)", [t.role]),
     ]:
         with pytest.raises(psycopg.errors.NoDataFound, match="does not exist here"):

@@ -45,7 +45,8 @@ begin
     loop
         v_grant.privilege := coalesce(taken, given);
         perform acs_private.may_give_p(user_id, case when given is null then v_grant end,
-                                       case when given is not null then v_grant end);
+                                       case when given is not null then v_grant end,
+                                       v_grant.passed_walls is not null);
     end loop;
     return true;
 end;
