@@ -142,3 +142,85 @@ def test_an_unknown_user_or_group_is_an_error(conn, acs, ids):
     ]:
         with pytest.raises(error), conn.transaction():
             acs.user.offboard(user, group_id=group)
+
+
+def handed(rows):
+    return {(row.object_name, row.reason) for row in rows if "handed" in (row.reason or "")}
+
+
+def test_a_successor_gets_what_the_leaver_owned_and_moderated_and_no_more(conn, acs, ids):
+    acs.group.add_member(ids.Dev, ids.tess, rights=2)
+    acs.group.update(ids.Dev, keep_moderator_p=True)
+    acs.group.add_member(ids.Choir, ids.tess)
+    acs.project.share(ids.lab, ids.tess, 50)
+    acs.project.share(ids.acme, ids.tess, 20)
+    songs = acs.project.new("songs")
+    acs.project.share(songs, ids.Choir, 50)
+    rows = acs.user.offboard(ids.tess, successor_id=ids.out)
+    assert handed(rows) == {(name, "handed over") for name in "Dev app lab own songs".split()}
+    assert report(rows)[1] == {("Tess Example", "open account")}
+    assert acs.group.rights(ids.Dev, ids.out) == 2 and not acs.group.member_p(ids.Choir, ids.out)
+    levels = [acs.project.access_level(each, ids.out) for each in (ids.acme, ids.bench, songs)]
+    assert levels == [0, 50, 50]
+    lasting = (
+        "select valid_until - now() from acs.project_shares where (project_id, party_id) = (%s, %s)"
+    )
+    assert conn.execute(lasting, [ids.app, ids.out]).fetchone()[0].days == 5
+
+
+def test_a_successor_passes_no_wall_and_no_ban(acs, ids):
+    acs.project.share(ids.lab, ids.mo, 50)
+    rows = acs.user.offboard(ids.mo, group_id=ids.Firm, successor_id=ids.banned)
+    assert handed(rows) == {("Team", "not handed over"), ("lab", "not handed over")}
+    assert not acs.group.member_p(ids.Firm, ids.banned)
+    assert acs.project.shares(ids.lab) == []
+
+
+def test_an_acting_user_hands_over_only_what_she_could_give(conn, acs, ids):
+    acs.project.share(ids.lab, ids.mo, 50)
+    acs.project.share(ids.bench, ids.mo, 50)
+    acs.project.share(ids.bench, ids.gov, 50)
+    conn.execute("select acs.act_as(%s)", [ids.gov])
+    with conn.transaction(force_rollback=True):
+        acs.user.offboard(ids.mo, group_id=ids.Firm, successor_id=ids.gov)
+        assert acs.project.access_level(ids.lab, ids.gov) == 0
+    rows = acs.user.offboard(ids.mo, group_id=ids.Firm, successor_id=ids.con)
+    assert handed(rows) == {("Team", "handed over"), ("bench", "handed over")}
+    assert [acs.project.access_level(each, ids.con) for each in (ids.lab, ids.bench)] == [0, 50]
+
+
+def test_a_successor_is_another_active_account(conn, acs, ids):
+    for successor in ids.olga, ids.away, acs.user.new_link().user_id, ids.Firm:
+        with pytest.raises((InvalidValue, NotAllowed, NotFound)), conn.transaction():
+            acs.user.offboard(ids.olga, successor_id=successor)
+
+
+def test_it_ends_the_stand_ins_that_the_leaver_made_there(conn, acs, ids):
+    others = acs.user.new_link()
+    acs.set_current_user(ids.olga)
+    there, both, elsewhere = (acs.user.new_link(name=name) for name in ("There", "Both", "Else"))
+    invited = acs.user.new_invitation()
+    acs.group.add_member(ids.Team, invited.user_id)
+    for link in there, both, others:
+        acs.project.share(ids.bench, link.user_id, 10, through_wall_p=True)
+    for link in both, elsewhere:
+        acs.project.share(ids.own, link.user_id, 10)
+
+    def working():
+        return [acs.user.id_by_link(each.token) is not None for each in (there, both, elsewhere)]
+
+    with conn.transaction(force_rollback=True):
+        acs.user.offboard(ids.olga)
+        assert working() == [False, False, False]
+    with conn.transaction(force_rollback=True):
+        acs.group.add_member(ids.Firm, ids.olga, rights=2)
+        conn.execute("select acs.act_as(%s)", [ids.gov])
+        assert ("There", "not allowed") in report(acs.user.offboard(ids.olga, group_id=ids.Firm))[1]
+        assert working() == [True, True, True]
+
+    conn.execute("select acs.act_as(%s)", [ids.gov])
+    rows = acs.user.offboard(ids.olga, group_id=ids.Firm)
+    assert ended("There Both Invitation") <= report(rows)[0]
+    assert working() == [False, True, True]
+    assert acs.user.id_by_token(invited.token, "invitation") is None
+    assert [acs.project.access_level(ids.bench, each.user_id) for each in (both, others)] == [0, 10]

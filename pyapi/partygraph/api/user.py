@@ -317,5 +317,7 @@ class Users(Package[C]):
         """The user's moves, oldest first."""
 
     @sql_function
-    def offboard(self, user_id: int, *, group_id: int | None = DEFAULT) -> list[Offboarded]:
+    def offboard(
+        self, user_id: int, *, group_id: int | None = DEFAULT, successor_id: int | None = DEFAULT
+    ) -> list[Offboarded]:
         """End what the user has in a group and all inside it, or everywhere; say what is left."""

@@ -37,6 +37,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--group", metavar="GROUP_KEY", help="only in this group, those inside it, and their walls"
     )
+    parser.add_argument("--successor", metavar="EMAIL", help="who takes over groups and projects")
     parser.add_argument("--dry-run", action="store_true", help="only say what it would do")
 
     for name, summary in _MOVES.items():
@@ -83,7 +84,8 @@ def waiting(args: Args) -> None:
 def offboard(args: Args) -> None:
     with open_acs(args) as acs:
         group_id = None if args.group is None else find_group(acs, args.group)
-        rows = acs.user.offboard(find_user(acs, args.email), group_id=group_id)
+        heir = None if args.successor is None else find_user(acs, args.successor)
+        rows = acs.user.offboard(find_user(acs, args.email), group_id=group_id, successor_id=heir)
         if args.dry_run:
             acs.connection.rollback()
     ended = "would end" if args.dry_run else "ended"

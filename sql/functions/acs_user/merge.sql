@@ -32,9 +32,14 @@ begin
             'Reopen the account. End the status, or give the other account the same.');
     end if;
 
-    perform acs_private.carry_memberships(user_id, into_user_id, null);
+    -- Whichever account was banned, the result is the same.
     perform acs_group.ban_member(b.group_id, acs.system_id(), into_user_id)
     from acs.membership_rels b where b.member_id = user_id and b.member_state = 'banned';
+    delete from acs.membership_rels r
+    where r.member_id = into_user_id and r.member_state <> 'banned' and r.group_id in (
+        select c.descendant_id from acs.membership_rels b join acs_private.group_closure c on c.ancestor_id = b.group_id
+        where b.member_id = user_id and b.member_state = 'banned');
+    perform acs_private.carry_memberships(user_id, into_user_id, null);
     perform acs_private.carry_grants(user_id, into_user_id, null);
     insert into acs.user_roles (user_id, role_id, valid_from, valid_until)
     select into_user_id, r.role_id, lower(p.period), upper(p.period)

@@ -1,6 +1,8 @@
 -- Layer: projects. It ends shares and grants too.
 
-create or replace function acs_user.offboard(user_id bigint, group_id bigint default null)
+create or replace function acs_user.offboard(
+    user_id bigint, group_id bigint default null, successor_id bigint default null
+)
 returns table (
     object_kind text, object_id bigint, object_name text, ended_p boolean, reason text, explanation text
 )
@@ -20,6 +22,8 @@ declare
     v_hidden_p boolean;
     v_owned_ids bigint[];
     v_seen_ids bigint[];
+    v_orphan_ids bigint[];
+    v_stand_in record;
 begin
     perform acs_private.require('user', user_id);
     if group_id is null then
@@ -35,6 +39,36 @@ begin
         v_inside := array(select c.descendant_id from acs_private.group_closure c
                           where c.ancestor_id = group_id);
     end if;
+    if successor_id is not null then
+        perform acs_private.lock_holdings(user_id, successor_id), acs_private.refuse_stand_in(user_id, 'have a successor');
+        if successor_id = user_id or not acs_user.active_p(successor_id) then
+            perform acs_private.fail('22023', format('user %s cannot be the successor', successor_id),
+                                     'Name another user, who is active.');
+        end if;
+    end if;
+
+    -- She knows their tokens, so whoever may remove her may end them, whatever they were given there.
+    perform acs_private.lock_user_facts(array[user_id]);
+    for v_stand_in in
+        select s.user_id, s.stand_in,
+               array(select r.group_id from acs.membership_rels r
+                     where r.member_id = s.user_id and (group_id is null or r.group_id = any (v_inside))) as group_ids,
+               array(select g.project_id from acs_private.grant_index g
+                     where g.party_id = s.user_id
+                       and (group_id is null or acs_private.walls_around(g.project_id) && v_inside)) as project_ids,
+               v_sees_all_p or v_actor_id = user_id
+               or acs_private.needed_to_manage(group_id, v_actor_id, user_id, null) is null as allowed_p
+        from acs_private.stand_ins s
+        where s.made_by = user_id and (s.stand_in_until <= v_now) is not true order by 1
+    loop
+        continue when group_id is not null and v_stand_in.group_ids || v_stand_in.project_ids = '{}';
+        perform acs_private.end_stand_in(v_stand_in.user_id, v_stand_in.group_ids, v_stand_in.project_ids)
+        where v_stand_in.allowed_p;
+        return query
+        select v_stand_in.stand_in, v_stand_in.user_id, acs.party_name(v_stand_in.user_id), v_stand_in.allowed_p,
+               case when not v_stand_in.allowed_p then 'not allowed' end,
+               case when not v_stand_in.allowed_p then 'it is for whoever may remove its maker to end it' end;
+    end loop;
 
     v_group_ids := array(
         select distinct r.group_id from acs.membership_rels r
@@ -56,6 +90,22 @@ begin
     v_seen_ids := array(select i.id from unnest(v_group_ids || v_project_ids) i (id)
                         where v_sees_all_p or acs.can_see_p(i.id, v_actor_id));
 
+    if successor_id is not null then
+        -- The groups first, since they may bring the successor inside a wall.
+        return query
+        select k.object_kind, s.id, (select n.name from acs.object_names(array[s.id]) n), e.reason is null,
+               case when e.reason is null then 'handed over' else 'not handed over' end,
+               coalesce(e.explanation, 'handed over to ' || acs_private.label(successor_id))
+        from (values ('group', 'seat', array(select distinct r.group_id from acs.membership_rels r
+                                             where r.member_id = user_id and r.group_id = any (v_group_ids)
+                                               and r.rights = 2 and r.member_state = 'approved')),
+                     ('project', 'ownership', array(select distinct g.source_id from acs_private.grants g
+                                                    where g.party_id = user_id and g.source_id = any (v_project_ids)
+                                                      and g.access_level = 50 and g.period && acs_private.from_now()))
+             ) k (object_kind, kind, ids),
+             acs_private.end_holdings(user_id, k.kind, k.ids, successor_id) e,
+             lateral (select case when e.object_id = any (v_seen_ids) then e.object_id end) s (id);
+    end if;
     return query
     select 'role', e.object_id, (select r.role_name from acs.roles r where r.role_id = e.object_id),
            e.reason is null, e.reason, e.explanation
@@ -93,12 +143,19 @@ begin
     left join acs.groups g
         on g.group_id = r.group_id and (v_sees_all_p or acs.can_see_p(g.group_id, v_actor_id))
     order by r.group_id;
+    v_orphan_ids := array(
+        select i.id from (select unnest(v_owned_ids) except select unnest(acs_private.owned_projects(user_id))) i (id),
+                         acs_private.ownership(i.id) o
+        where o.owned_until is null order by i.id);
     return query
-    select 'project', i.id, acs_project.name(i.id), true, 'no owner left',
-           format('project %s has no active owner now', i.id)
-    from (select unnest(v_owned_ids) except select unnest(acs_private.owned_projects(user_id))) i (id),
-         acs_private.ownership(i.id) o
-    where o.owned_until is null order by i.id;
+    select 'project', e.object_id, acs_project.name(e.object_id), true,
+           case when e.reason is null then 'handed over' else 'no owner left' end,
+           case when e.reason is null then 'handed over to ' || acs_private.label(successor_id)
+                else format('project %s has no active owner now', e.object_id) end
+    from (select i.id, 'no successor' from unnest(v_orphan_ids) i (id) where successor_id is null
+          union all
+          select e.object_id, e.reason from acs_private.end_holdings(user_id, 'orphan', v_orphan_ids, successor_id) e
+          where successor_id is not null) e (object_id, reason);
     return query
     select 'account', u.user_id, acs.party_name(u.user_id), false, 'open account',
            'the account can still log in, join open groups and read its own items'
@@ -113,4 +170,7 @@ go too; bans stay. Returns a row for each role, group and project, with ended_p 
 what is left: rule group, last owner, last moderator, last administrator, not allowed, open account, or
 items (those of a group that the user wrote, is assigned or was shown).
 The reason ''no owner left'' marks a project that they owned and that nobody owns now: below the top, or
-through a membership, or while inactive. The id and name of what an acting user may not know of are null.';
+through a membership, or while inactive. The id and name of what an acting user may not know of are null.
+An invitation or link that they made loses what it has there, and ends if that was all. A successor gets their
+seats as moderator, the projects that they own and any that would be left without an owner, as far as an acting
+user could give them: each has one more row, with the reason ''handed over'' or ''not handed over''.';

@@ -1,4 +1,6 @@
-create or replace function acs_private.end_holdings(user_id bigint, kind text, ids bigint[])
+create or replace function acs_private.end_holdings(
+    user_id bigint, kind text, ids bigint[], successor_id bigint default null
+)
 returns table (object_id bigint, reason text, explanation text)
 language plpgsql volatile
 as $$
@@ -31,11 +33,25 @@ begin
                 delete from acs.project_shares s where s.party_id = user_id and s.project_id = any (ids)
             )
             delete from acs.permissions p where p.party_id = user_id and p.project_id = any (ids);
+        when 'seat' then
+            perform acs_private.require_no_ban(i.id, successor_id) from unnest(ids) i (id);
+            perform acs_private.carry_memberships(user_id, successor_id, ids);
+        when 'ownership' then
+            perform acs_private.carry_grants(user_id, successor_id, ids);
+        when 'orphan' then
+            perform acs_project.share(i.id, successor_id, 50) from unnest(ids) i (id);
         end case;
+        perform acs_private.fail('42501', format('%s is outside a wall', acs_private.label(successor_id)),
+                                 'Add the successor to its group first.')
+        from unnest(ids) i (id)
+        where kind in ('ownership', 'orphan') and not exists (
+            select from acs_private.grant_index g
+            where g.project_id = i.id and g.party_id = successor_id and acs_private.includes_p(g.privilege, 'owner')
+              and acs_private.grant_term(g, successor_id, acs_private.walls_around(i.id)) && acs_private.from_now());
         perform acs_private.forget_owners(ids || 0::bigint);
         return query select unnest(ids), null, null;
         return;
-    exception when insufficient_privilege or sqlstate '23G03' then
+    exception when insufficient_privilege or sqlstate '23G02' or sqlstate '23G03' or sqlstate '23G04' then
         get stacked diagnostics v_rule = constraint_name;
         reason := case when sqlstate = '23G03' then 'last moderator'
                        else coalesce(nullif(v_rule, ''), 'not allowed') end;
@@ -45,12 +61,35 @@ begin
     if v_half = 0 then
         return query select ids[1], reason, explanation;
     else
-        return query select * from acs_private.end_holdings(user_id, kind, ids[:v_half]);
-        return query select * from acs_private.end_holdings(user_id, kind, ids[v_half + 1:]);
+        return query select * from acs_private.end_holdings(user_id, kind, ids[:v_half], successor_id);
+        return query select * from acs_private.end_holdings(user_id, kind, ids[v_half + 1:], successor_id);
     end if;
 end;
 $$;
 
 comment on function acs_private.end_holdings is
 'Ends what the user has directly on each of these roles, groups or projects. A row for each, with a
-reason if that was refused.';
+reason if that was refused. The kinds seat, ownership and orphan give them to the successor instead.';
+
+create or replace function acs_private.end_stand_in(user_id bigint, group_ids bigint[], project_ids bigint[])
+returns void
+language plpgsql volatile
+as $$
+#variable_conflict use_variable
+declare
+    v_allowed constant text := acs_private.begin_allowed();
+begin
+    -- An acceptance under way comes first or fails.
+    perform from acs.parties p where p.party_id = user_id for update;
+    delete from acs.membership_rels r where r.member_id = user_id and r.group_id = any (group_ids);
+    delete from acs.project_shares s where s.party_id = user_id and s.project_id = any (project_ids);
+    delete from acs.permissions p where p.party_id = user_id and p.project_id = any (project_ids);
+    update acs.users u set stand_in_until = acs_private.change_time()
+    where u.user_id = user_id and not exists (select from acs.membership_rels r where r.member_id = user_id)
+      and not exists (select from acs_private.grant_index g where g.party_id = user_id);
+    perform acs_private.end_allowed(v_allowed);
+end;
+$$;
+
+comment on function acs_private.end_stand_in is
+'Takes from a stand-in what it has in these groups and on these projects, and ends it if that was all.';
