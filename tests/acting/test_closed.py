@@ -101,6 +101,7 @@ def samples(conn, acs, ids, role_name):
         "object_id_two": ids.Team,
         "older_than": "0",
         "parent_id": acs.project.new("folder"),
+        "into_user_id": ids.new,
         "party_id": ids.con,
         "password": HASH,
         "password_answer": HASH,

@@ -111,7 +111,7 @@ def test_identities_roles_items_and_a_missing_address_move_and_the_old_account_c
     acs.user.merge(ids.co, again)
     found = acs.user.id_by_identity("directory", "co"), acs.user.id_by_external_id("c-1")
     assert {*found, acs.user.id("co@example.org")} == {again}
-    assert [user for user in (ids.co, again) if acs.role.holds_p(user, "manager")] == [again]
+    assert [user for user in (ids.co, again) if acs.role.role_p(user, "manager")] == [again]
     assert [acs.item.rights(item, again) for item in (written, assigned)] == [1, 2]
     assert acs.user.get(ids.co).user_state == "deleted"
     assert conn.execute("table posts").fetchall() == [(ids.co,)]

@@ -157,7 +157,7 @@ def test_a_successor_gets_what_the_leaver_owned_and_moderated_and_no_more(conn, 
     songs = acs.project.new("songs")
     acs.project.share(songs, ids.Choir, 50)
     rows = acs.user.offboard(ids.tess, successor_id=ids.out)
-    assert handed(rows) == {(name, "handed over") for name in "Dev app lab own songs".split()}
+    assert handed(rows) == {(name, "handed over") for name in ["Dev", "app", "lab", "own", "songs"]}
     assert report(rows)[1] == {("Tess Example", "open account")}
     assert acs.group.rights(ids.Dev, ids.out) == 2 and not acs.group.member_p(ids.Choir, ids.out)
     levels = [acs.project.access_level(each, ids.out) for each in (ids.acme, ids.bench, songs)]

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import pytest
 
 from partygraph import InvalidValue, LoginRefused, RequirementNotMet
+from partygraph.transfer import export_directory
 from support.site import HASH, refusal
 
 
@@ -232,10 +233,14 @@ def test_a_link_creates_nothing_at_the_top_joins_nothing_and_manages_nothing(con
     conn.execute("""create table boxes (id int primary key, parent_id int references boxes);
                     select acs.protect_as_projects('boxes', 'id', 'box',
                                                    parent_column => 'parent_id')""")
+    conn.execute("""create table notes (owner_id bigint);
+                    select acs.protect('notes', owner_column => 'owner_id')""")
+    assert tried(ids.dan, "insert into notes values ({dan})") is None
     assert tried(link, "select acs_project.new('inside', parent_id => {app})") is None
     for statement in f"""
         select acs_project.new('top')
         insert into boxes values (1, null)
+        insert into notes values ({link})
         select acs_group.join({{Club}}, {link})
         select acs_project.unshare({{app}}, {link})
         select acs_user.update({link}, last_name => 'Olga')""".strip().splitlines():
@@ -265,3 +270,14 @@ def test_nobody_prolongs_her_access_by_a_link(conn, acs, ids, acting, tried):
     conn.execute("select acs_status.assign(%s, 'on leave', now() + '2 days')", [ids.mia])
     assert tried(ids.mia, share, link=own, days="'4 days'") == "42501"
     assert tried(ids.mia, share, link=own, days="'1 day'") is None
+
+
+def test_an_export_leaves_them_out_and_says_so(conn, acs, ids, tmp_path):
+    before = export_directory(conn, tmp_path / "before")
+    invited, link = acs.user.new_invitation().user_id, acs.user.new_link().user_id
+    acs.group.add_member(ids.Team, invited)
+    acs.project.share(ids.app, link, 10)
+    acs.permission.grant_permission(ids.app, invited, "push")
+    after = export_directory(conn, tmp_path / "after")
+    assert after.rows == before.rows
+    assert "invitations and links left out: 2" in after.notices

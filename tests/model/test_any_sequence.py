@@ -2,6 +2,7 @@ from model.access import AccessMachine, define_roles_and_statuses
 from model.governance import GovernanceMachine, define_group_types
 from model.machine import GroupMachine, run
 from model.projects import ProjectMachine
+from model.stand_ins import StandInMachine
 
 
 def test_memberships_agree_with_a_plain_walk(conn):
@@ -22,3 +23,8 @@ def test_types_joining_and_the_moderator_guard_agree_with_a_plain_walk(acs, conn
     define_roles_and_statuses(acs)
     define_group_types(acs)
     run(GovernanceMachine, conn, examples=8, steps=30)
+
+
+def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, conn):
+    define_roles_and_statuses(acs)
+    run(StandInMachine, conn, examples=4, steps=15)

@@ -290,3 +290,43 @@ def join(dice):
 @verb(managing=True)
 def leave(dice):
     return f"select acs_group.leave({dice.ids[dice.group(1)]}, {dice.ids[dice.user]})"
+
+
+def _named(dice, user_id):
+    return f"perform acs.{'act_as' if dice.acting else 'set_current_user'}({user_id})"
+
+
+@verb(4, managing=True)
+def invite(dice):
+    """Someone accepts at once, perhaps she herself, and what he gains counts as her gift."""
+    level, guest = dice.one_of(*LEVELS.values()), dice.someone()
+    gift = dice.one_of(
+        f"acs_project.share({dice.project(max(level, MAINTAINER))}, i.user_id, {level}",
+        f"acs_group.add_member({dice.ids[dice.group(2)]}, i.user_id, {dice.one_of(1, 1, 2)}",
+    )
+    return (
+        "do $$ declare i record := acs_user.new_invitation(); begin"
+        f" perform {gift}{dice.period()});"
+        + (f" {_named(dice, guest)};" if dice.acting else "")
+        + f" perform acs_user.accept(i.token, {guest}); {_named(dice, dice.ids[dice.user])}; end $$"
+    )
+
+
+@verb(4, managing=True)
+def write_by_link(dice):
+    """She shares with a link of her own, writes as that, and revokes it."""
+    level = dice.one_of(DEVELOPER, DEVELOPER, DEVELOPER, OWNER)
+    return (
+        "do $$ declare i record := acs_user.new_link(); begin"
+        f" perform acs_project.share({dice.project(MAINTAINER)}, i.user_id, {level},"
+        f" valid_until => {SOON}, through_wall_p => {dice.chance(0.7)});"
+        f" {_named(dice, 'i.user_id')}; {dice.one_of(edit, edit, delete_many)(dice)};"
+        f" {_named(dice, dice.ids[dice.user])}; perform acs_user.delete(i.user_id); end $$"
+    )
+
+
+@verb(managing=True)
+def hand_over(dice):
+    group = dice.group(2)
+    leaver = dice.one_of(dice.ids[dice.user], dice.someone(group))
+    return f"select acs_user.offboard({leaver}, {dice.ids[group]}, {dice.someone(group)})"

@@ -32,7 +32,8 @@ _LEVEL_TABS = {"all": ("All", "true")} | {
 
 USERS = Listing(
     """select n.person_id as id, u.user_state, u.email_verified_p
-       from acs.persons n left join acs.users u on u.user_id = n.person_id""",
+       from acs.persons n left join acs.users u on u.user_id = n.person_id
+       where u.stand_in is null""",
     _PEOPLE,
     {"Name": "name", "Address": "detail"},
     tabs={

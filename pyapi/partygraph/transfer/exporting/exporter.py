@@ -34,6 +34,7 @@ _GIVEN = f'''project_key as project, {_group("t.party_id")} as "group",
              {_person("t.party_id")} as "user"'''
 _SUSPENDED = "t.rel_id in (select rel_id from acs.suspended_memberships)"
 _LEVELS = "(select level_name from acs.access_levels)"
+_STAND_INS = "(select user_id from acs.users where stand_in is not null)"
 _PEOPLE = "acs.persons t join acs.parties a on a.party_id = t.person_id"
 
 # A query's columns are its file's header. COPY would write a boolean as one letter.
@@ -63,7 +64,8 @@ _QUERIES = {
                email_verified_p::text, url, {", ".join(PROFILE_COLUMNS)}, service_p::text,
                case when email is null then 'user:' || u.user_id end as user_key {{declared}}
         from {_PEOPLE} join acs.users u on u.user_id = t.person_id
-        left join acs.user_profiles f on f.user_id = u.user_id order by 1, u.user_id""",
+        left join acs.user_profiles f on f.user_id = u.user_id
+        where u.stand_in is null order by 1, u.user_id""",
     "identities": f"select {_USER}, issuer, subject from acs.user_identities t order by 1, 2, 3",
     "persons": f"""
         select {_person("t.person_id")} as person_key, first_names, last_name, email, url
@@ -85,7 +87,7 @@ _QUERIES = {
                -- The database would refuse to admit them as approved.
                case when {_SUSPENDED} then 'needs approval' else member_state end as member_state,
                {_PERIOD}, nullif(rel_type, 'membership_rel') as rel_type
-        from acs.membership_rels t order by 1, 2, 3, 8""",
+        from acs.membership_rels t where t.member_id not in {_STAND_INS} order by 1, 2, 3, 8""",
     "constraints": f"""
         select {_GROUP}, {_group("t.required_group_id")} as required_group, rel_type,
                required_rel_type
@@ -98,11 +100,13 @@ _QUERIES = {
     "grants": f"""
         select {_GIVEN}, level_name as access_level, kind, {_PERIOD}
         from acs.project_shares t join acs.projects using (project_id)
-        join acs.access_levels using (access_level) order by 5, 1, 2, 3""",
+        join acs.access_levels using (access_level)
+        where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3""",
     "permissions": f"""
         select {_GIVEN}, privilege, kind,
                case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}
-        from acs.permissions t join acs.projects using (project_id) order by 5, 1, 2, 3, 4""",
+        from acs.permissions t join acs.projects using (project_id)
+        where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3, 4""",
     "roles": f"""
         select {_USER}, role_name as role, {_PERIOD}
         from acs.roles left join acs.user_roles t using (role_id) order by 1, 2, 3""",
@@ -125,6 +129,7 @@ _NOTICES = {
     "select count(*) from acs.users where erased_at is not null": (
         "erased users, written as deleted accounts that another database cannot recognise: {:,}"
     ),
+    f"select count(*) from {_STAND_INS} s": "invitations and links left out: {:,}",
     "select count(*) from acs.items": "items left out: {:,}",
     "select count(*) from acs.users where password_changed_at is not null and erased_at is null": (
         "passwords left out: {:,}"

@@ -81,7 +81,8 @@ declare
     v_number integer := 0;
 begin
     if num_nonnulls(variadic row_values) = 0 then
-        return acs_private.scope(v_user_id) is null;
+        return acs_private.scope(v_user_id) is null
+           and not exists (select from acs_private.stand_ins s where s.user_id = v_user_id);
     end if;
     foreach v_test slice 1 in array tests loop
         v_number := v_number + 1;
