@@ -7,7 +7,7 @@ from hypothesis.stateful import rule
 
 from model.access import moments
 from model.machine import picks
-from model.organisation import NOW, Seat, Terms
+from model.organisation import MOMENTS, NOW, Seat, Terms
 from model.projects import ProjectMachine, levels, periods
 
 
@@ -22,12 +22,11 @@ def better(kept, offered):
     if kept is None or not to_come(kept[1]):
         return offered
     joined = kept[1] | offered[1]
-    if kept[0] == offered[0] and not any(min(joined) < m < max(joined) for m in GAPS - joined):
+    if kept[0] == offered[0] and not any(
+        min(joined) < m < max(joined) for m in {*MOMENTS} - joined
+    ):
         return kept[0], joined
     return max(kept, offered, key=lambda each: (NOW in each[1], each[0], max(each[1])))
-
-
-GAPS = moments((None, None))
 
 
 class StandInMachine(ProjectMachine):

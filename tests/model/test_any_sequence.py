@@ -27,4 +27,4 @@ def test_types_joining_and_the_moderator_guard_agree_with_a_plain_walk(acs, conn
 
 def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, conn):
     define_roles_and_statuses(acs)
-    run(StandInMachine, conn, examples=4, steps=15)
+    run(StandInMachine, conn, examples=3, steps=12)

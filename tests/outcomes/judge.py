@@ -160,7 +160,15 @@ def nobody_gains_more_than_she_could_give(change: Change) -> Iterator[Breach]:
 def owners_remain(change: Change) -> Iterator[Breach]:
     """Leaving a group is judged apart: nobody can be kept in one for a project's sake."""
     stayed = change.before.memberships | change.after.memberships
-    now = Access(replace(change.after, memberships=stayed))
+    # What was given to someone who is now outside the wall went with the membership.
+    void = {
+        grant
+        for grant in change.before.grants
+        if grant.party in USERS
+        and grant.project in change.after.projects
+        and change.now.shut_out(grant.party, grant.project)
+    }
+    now = Access(replace(change.after, memberships=stayed, grants=change.after.grants | void))
     for (old, new), day in product(change.kept_projects, DAYS):
         if change.was.owned(old.project, day) and not now.owned(new.project, day):
             what = "left without an owner" + (" later" if now.owned(new.project, 0) else "")
