@@ -27,15 +27,16 @@ select g.user_id, g.project_id, g.privilege, g.access_level, i.access_level is n
             when m.why is null then 'granted to the user'
             when g.share_p then m.why || ', with which it is shared'
             else m.why || ', to which it is granted' end
+       || case when i.passed_walls <> '{}' then ', with a pass' else '' end
        || case when g.source_id = g.project_id then ''
                else (select ', inherited from ' || s.project_key from acs.projects s
                      where s.project_id = g.source_id) end as why
 from (select distinct * from acs_private.project_grants) g
 cross join lateral (
-    select i.access_level, i.min_rights, least(upper(i.period), (
+    select i.access_level, i.min_rights, i.passed_walls, least(upper(i.period), (
                select min(w.valid_until)
-               from (select unnest(c.wall_ids) from acs_private.project_closure c
-                     where c.project_id = g.project_id and c.source_id = g.source_id) x (group_id),
+               from (select x.group_id from acs_private.project_walls x
+                     where x.project_id = g.project_id and (x.mark = any (i.passed_walls)) is not true) x,
                     lateral (select r.valid_until from acs_private.membership_reasons r
                              where r.group_id = x.group_id and r.user_id = g.user_id
                              order by r.valid_until desc limit 1) w)) as valid_until

@@ -35,6 +35,18 @@ class Administration(Package[C]):
         """A mark for each ground of administering, moderating or maintaining. A break ends it."""
 
     @sql_function
+    def obstacle(
+        self,
+        object_id: int,
+        party_id: int,
+        *,
+        valid_from: datetime | None = DEFAULT,
+        valid_until: datetime | None = DEFAULT,
+        through_wall_p: bool = DEFAULT,
+    ) -> list[Obstacle]:
+        """Why a share of this project, or a membership of this group, would give nothing."""
+
+    @sql_function
     def ending_soon(
         self,
         manager_id: int,

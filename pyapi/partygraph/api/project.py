@@ -212,6 +212,18 @@ class Projects(Package[C]):
         """The user's projects now, each once at its highest level."""
 
     @sql_function
+    def shared_with(
+        self,
+        user_id: int,
+        *,
+        min_level: int = DEFAULT,
+        kind: str | None = DEFAULT,
+        page_size: int | None = DEFAULT,
+        after: str | None = DEFAULT,
+    ) -> list[AuthorizedProject]:
+        """The top-most of the user's projects: those whose parent they do not have."""
+
+    @sql_function
     def users(
         self,
         project_id: int,

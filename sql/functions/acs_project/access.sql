@@ -125,3 +125,56 @@ $$;
 comment on function acs_project.users is
 'The active users who have the project now at min_level or above, each once at their highest level,
 in id order.';
+
+create or replace function acs_project.shared_with(
+    user_id bigint,
+    min_level integer default 10,
+    kind text default null,
+    page_size integer default null,
+    after text default null
+)
+returns table (
+    project_id bigint, project_kind text, project_key text, project_name text,
+    access_level integer, cursor text
+)
+language plpgsql stable
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set enable_nestloop = off set jit = off
+as $$
+#variable_conflict use_variable
+declare
+    v_privilege constant text := acs_private.level_privilege(min_level);
+    v_after constant bigint := acs_private.cursor_id(after);
+    v_now constant timestamptz := clock_timestamp();
+    -- Whoever inherits a project has its parent too, since walls and caps only grow on the way down.
+    v_given_ids bigint[] := array(select distinct g.source_id from acs_private.grants_to(user_id, v_now, v_privilege) g
+                                  where g.source_id > v_after order by 1);
+    v_left integer := coalesce(acs_private.page_limit(page_size), cardinality(v_given_ids));
+    v_step integer := least(v_left, cardinality(v_given_ids));
+    v_rows integer;
+begin
+    while v_left > 0 and v_given_ids <> '{}' loop
+        return query
+        with given as (select p.* from acs.projects p
+                       where p.project_id = any (v_given_ids[:v_step]) and coalesce(p.kind = kind, true)),
+             -- Parents first: they are few where most of her grants are inside something that she has.
+             tops as (select * from given p where not exists (
+                          select from acs_private.held(array(select distinct g.parent_id from given g), user_id) h,
+                                      acs_private.giving(h.privilege, v_privilege)
+                          where h.project_id = p.parent_id))
+        select t.project_id, t.kind, t.project_key, coalesce(t.project_name, t.project_key), h.access_level,
+               t.project_id::text
+        from tops t
+        join acs_project.batch_access_level(array(select t.project_id from tops t), user_id) h using (project_id)
+        where h.access_level >= greatest(min_level, 1) order by t.project_id limit v_left;
+        get diagnostics v_rows = row_count;
+        v_left := v_left - v_rows;
+        v_given_ids := v_given_ids[v_step + 1:];
+        v_step := 4 * v_step;
+    end loop;
+end;
+$$;
+
+comment on function acs_project.shared_with is
+'"Shared with me": those of projects_of whose parent the user does not have at min_level, in id order. All
+her other projects are inside these. kind keeps those of one kind.';

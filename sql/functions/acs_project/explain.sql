@@ -11,13 +11,10 @@ declare
     v_party_ids constant bigint[] := user_id || acs_private.groups_near(user_id);
     v_path bigint[];
     v_wall_ids bigint[];
-    v_until timestamptz;
+    v_until constant timestamptz := acs_private.active_until(user_id);
 begin
     select w.path, w.wall_ids into v_path, v_wall_ids
     from acs_private.project_paths w where w.project_id = project_id;
-    v_until := least(acs_private.active_until(user_id), (
-        select upper(p.period) from unnest(acs_private.walls_term(v_wall_ids, user_id)) p (period)
-        where p.period @> clock_timestamp()));
 
     return query
     select * from acs_private.best_first(array(
@@ -29,12 +26,17 @@ begin
                     = (g.source_id, g.party_id, g.privilege, g.share_p)),
             coalesce(g.access_level, 0),
             case when g.share_p then 'shared with ' else 'granted to ' end || r.holder,
-            r.chain, least(r.ends, upper(g.period), v_until),
+            r.chain, least(r.ends, upper(g.period), v_until, (
+                select upper(w.period)
+                from unnest(acs_private.walls_term(
+                    acs_private.walls_for(v_wall_ids, g.source_id, g.passed_walls), user_id)) w (period)
+                where w.period @> clock_timestamp())),
             case when g.source_id <> project_id
                      then format('%s of %s → inherited by %s', g.privilege,
                                  acs_project.name(g.source_id), acs_project.name(project_id))
                  when g.share_p then 'shared as ' || g.privilege
-                 else 'granted ' || g.privilege end,
+                 else 'granted ' || g.privilege end
+            || case when g.passed_walls <> '{}' then ', with a pass' else '' end,
             coalesce(r.obstacle, p.obstacle, t.obstacle, 'user inactive'),
             coalesce(r.reason, p.reason, t.reason, v_inactivity))
         from acs_private.grants g,
@@ -52,7 +54,7 @@ begin
              acs_private.period_obstacle(
                  case when g.share_p then 'the share' else 'the grant' end,
                  tstzmultirange(g.period)) p,
-             acs_private.tree_obstacle(project_id, g.source_id, user_id) t
+             acs_private.tree_obstacle(project_id, g.source_id, user_id, g.passed_walls) t
         where g.source_id = any (v_path) and g.party_id = any (v_party_ids)
           and acs_private.includes_p(g.privilege, coalesce(privilege, 'guest'))
           and exists (select from acs.users u where u.user_id = user_id)));

@@ -30,7 +30,7 @@ begin
                    a.xmin, extract(epoch from a.active_from), (
                        select string_agg(concat_ws(' ', i.xmin, extract(epoch from lower(r.period))),
                                          ' ' order by i.group_id, i.rel_id)
-                       from unnest(g.party_id || c.wall_ids) w (id),
+                       from unnest(g.party_id || k.wall_ids) w (id),
                             lateral (select i.xmin, i.* from acs.group_member_index i
                                      where i.group_id = w.id and i.member_id = user_id offset 0) i,
                             unnest(i.in_force) r (period)
@@ -44,8 +44,10 @@ begin
              lateral (select s.xmin, s.period from acs_private.grant_index s
                       where (s.project_id, s.party_id, s.privilege)
                           = (g.source_id, g.party_id, g.privilege) and s.period @> v_now offset 0) s,
+             acs_private.walls_for(c.wall_ids, c.source_id, g.passed_walls) k (wall_ids),
              acs_private.active_periods a
         where g.reaches_p and acs_private.privilege_level(g.privilege) >= 40
+          and acs_private.inside_walls_p(k.wall_ids, user_id)
           and a.user_id = user_id and tstzrange(a.active_from, a.active_until) @> v_now
         order by 1);
 end;

@@ -37,7 +37,8 @@ begin
                 exists (select from acs_private.held(array[object_id], user_id))
                 or exists (select from acs_private.managed_groups m
                            join acs_private.grant_index s on s.party_id = m.group_id
-                           where m.user_id = user_id and s.project_id = object_id));
+                           where m.user_id = user_id and s.project_id = object_id
+                             and not acs_private.kept_out_p(object_id, s.party_id, s.passed_walls)));
         when 'item' then
             return acs_item.rights(object_id, user_id) > 0 and (v_name_p or acs_group.can_manage_p(
                 (select i.assigned_group_id from acs.items i where i.item_id = object_id), user_id));
@@ -50,6 +51,6 @@ $$;
 comment on function acs.can_see_p is
 'Whether an active user may be told the name of a group, person, project, item, role or status: one that
 they have, could join, or meet in a group that they manage or among the shares, grants and walls of a
-project that they maintain. With details_p, whether they may open its management page: their own
+project that they maintain, unless a wall keeps that party out. With details_p, whether they may open its management page: their own
 account, such a group or project, or an item of such a group that they can read. An
 administrator may see everything, and alone may search the directory or read the whole log.';

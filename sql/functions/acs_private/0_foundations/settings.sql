@@ -11,6 +11,7 @@
 --                the transaction ends
 -- allowed        end_allowed                    stamped: nothing; rows are not checked meanwhile
 -- administering  the client's next message      the message's time, and administering_until
+-- warned         the client's next message      the message's time, and a dot for each warning of on_given
 -- owned          the transaction ends           "on" once note_owners has noted anything
 -- rows_added     its statement's last trigger   each INSERT under way whose rows have their projects
 -- row_turn       the transaction ends           once a project may be waiting or a key noted, a number that

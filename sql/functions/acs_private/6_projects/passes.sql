@@ -47,3 +47,32 @@ $$;
 
 comment on function acs_private.needed_to_pass is
 'What giving a pass takes beyond giving the same without one; null if this user will do. See managing.sql.';
+
+create or replace function acs_private.kept_out_p(
+    project_id bigint, party_id bigint, passed_walls uuid[], term tstzmultirange default '{(,)}'
+)
+returns boolean
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_walls bigint[] := acs_private.walls_for(acs_private.walls_around(project_id), project_id, passed_walls);
+begin
+    if v_walls is null then
+        return false;
+    elsif not exists (select from acs.groups g where g.group_id = party_id) then
+        return isempty(term * acs_private.walls_term(v_walls, party_id));
+    end if;
+    -- A team inside the wall may still be empty.
+    v_walls := array(select unnest(v_walls)
+                     except select c.ancestor_id from acs_private.group_closure c where c.descendant_id = party_id);
+    return v_walls <> '{}' and not exists (
+        select from acs.group_member_index i
+        where i.group_id = case when exists (select from acs.group_member_index m where m.group_id = party_id offset 200)
+                                then v_walls[1] else party_id end
+          and term && acs_private.walls_term(v_walls || party_id, i.member_id));
+end;
+$$;
+
+comment on function acs_private.kept_out_p is
+'Whether walls keep what is given here from the party, or from all its members, throughout the term.';
