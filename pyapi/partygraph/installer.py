@@ -38,12 +38,12 @@ class Status:
 def connect(dsn: str) -> psycopg.Connection[Any]:
     """An autocommit connection that prepares nothing, so that any pooler will carry it."""
     conn = psycopg.connect(dsn, autocommit=True, prepare_threshold=None, client_encoding="UTF8")
-    conn.add_notice_handler(_log_warning)
+    conn.add_notice_handler(log_warning)
     return make_readable(conn)
 
 
-def _log_warning(notice: psycopg.errors.Diagnostic) -> None:
-    """What a migration mended or took away. Unless logging is set up, this goes to stderr."""
+def log_warning(notice: psycopg.errors.Diagnostic) -> None:
+    """Such as what a migration mended. Unless logging is set up, this goes to stderr."""
     if notice.severity_nonlocalized == "WARNING":
         text = ". ".join(filter(None, [notice.message_primary, notice.message_hint]))
         logging.getLogger("partygraph").warning("%s", text)

@@ -26,9 +26,8 @@ begin
             v_party_id := v_row.party_id;
             v_walls := v_row.passed_walls;
         end if;
-        -- An update that ends it now, or only forgets who made it, means to give nothing.
-        continue when tg_op = 'UPDATE'
-            and (v_row.valid_until between now() and clock_timestamp() or acs_private.setting('erasing') <> '');
+        -- An update that ends it now means to give nothing.
+        continue when tg_op = 'UPDATE' and v_row.valid_until between now() and clock_timestamp();
         select * into v_found
         from acs_private.obstacle(v_object_id, v_party_id, v_row.valid_from, v_row.valid_until, v_walls);
         continue when not found;

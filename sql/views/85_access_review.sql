@@ -36,7 +36,9 @@ cross join lateral (
     select i.access_level, i.min_rights, i.passed_walls, least(upper(i.period), (
                select min(w.valid_until)
                from (select x.group_id from acs_private.project_walls x
-                     where x.project_id = g.project_id and (x.mark = any (i.passed_walls)) is not true) x,
+                     where x.project_id = g.project_id and (i.passed_walls is null or not exists (
+                         select from acs_private.project_walls s
+                         where s.project_id = g.source_id and s.mark = x.mark and s.mark = any (i.passed_walls)))) x,
                     lateral (select r.valid_until from acs_private.membership_reasons r
                              where r.group_id = x.group_id and r.user_id = g.user_id
                              order by r.valid_until desc limit 1) w)) as valid_until

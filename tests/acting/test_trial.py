@@ -44,6 +44,7 @@ acs_role.unassign({user}, 'manager')
 acs_project.new('p{rights}{level}', parent_id => {project})
 acs_project.share({project}, {party}, {level})
 acs_project.share({project}, {group}, {level})
+acs_project.share({project}, {party}, {level}, through_wall_p => true)
 acs_project.unshare(project_id, party_id) from acs.project_shares where project_id = {project}
 acs_project.move({project}, {other_project})
 acs_project.move({project}, null)

@@ -40,6 +40,8 @@ class Projects(Access):
     """(privilege, child)"""
     grants: dict = field(default_factory=dict)
     """(project, party, privilege) -> (min_rights, moments)"""
+    passes: dict = field(default_factory=dict, compare=False)
+    """the key of a share or a grant -> the projects whose walls it goes through"""
 
     @classmethod
     def read(cls, conn):
@@ -55,6 +57,12 @@ class Projects(Access):
         org.projects = {row[0]: Place(*row[1:]) for row in places}
         org.shares = given("access_level", "project_shares")
         org.grants = given("privilege, min_rights", "permissions")
+        for table, key in ("project_shares", ""), ("permissions", ", privilege"):
+            walls = (
+                "array(select project_id from acs.projects where wall_mark = any (passed_walls))"
+            )
+            found = rows(f"project_id, party_id{key}, {walls}", table)
+            org.passes |= {row[:-1]: set(row[-1]) for row in found}
         org.privileges = {name for (name,) in rows("privilege", "privileges")}
         org.inclusions = set(rows("privilege, child_privilege", "privilege_hierarchy"))
         return org
@@ -80,29 +88,36 @@ class Projects(Access):
         rights, names = self.rights(), {level: name for name, level in LEVELS.items()}
         given = defaultdict(list)
         for (project, party), (level, when) in self.shares.items():
-            given[project].append((party, names[level], 1, when))
+            given[project].append(((project, party), names[level], 1, when))
         for (project, party, privilege), terms in self.grants.items():
-            given[project].append((party, privilege, *terms))
+            given[project].append(((project, party, privilege), privilege, *terms))
         held = {}
         for user, project in product(filter(self.active, self.users), self.projects):
-            has, inside = set(), True
+            has, outside = set(), set()
             for step in reversed(self.path(project)):
                 place = self.projects[step]
-                inside = inside and (place.wall is None or (place.wall, user) in rights)
                 has = has if place.inherits else set()
-                for party, privilege, needed, when in given[step]:
-                    hers = party == user or rights.get((party, user), 0) >= needed
-                    if hers and NOW in when:
+                if place.wall is not None and (place.wall, user) not in rights:
+                    has, outside = set(), outside | {step}
+                for key, privilege, needed, when in given[step]:
+                    hers = key[1] == user or rights.get((key[1], user), 0) >= needed
+                    if hers and NOW in when and outside <= self.passes.get(key, set()):
                         has |= self.included(privilege)
-            if has and inside:
+            if has:
                 held[user, project] = has
         return held
 
     def place(self, changes):
         """One statement's project -> Place."""
+        rebuilt = {p for p in changes if changes[p].wall != self.projects.get(p, Place()).wall}
+        self.passes = {key: walls - rebuilt for key, walls in self.passes.items()}
         self.projects.update(changes)
         for project in changes:
             self.path(project)
+
+    def give(self, table, key, terms, through):
+        getattr(self, table)[key] = terms
+        self.passes[key] = {p for p in self.path(key[0]) if through and self.projects[p].wall}
 
     def delete_project(self, project, subtree):
         gone = {other for other in self.projects if project in self.path(other)}
@@ -152,6 +167,9 @@ class Projects(Access):
         )
         for query in LEVEL_QUERIES:
             assert sorted(conn.execute(query)) == expected, query
+        had = {row[:2] for row in expected}
+        tops = [row for row in expected if (row[0], self.projects[row[1]].parent) not in had]
+        assert sorted(conn.execute(TOP_QUERY)) == tops
         expected = sorted((*pair, name) for pair, has in held.items() for name in has)
         for query in PRIVILEGE_QUERIES:
             assert sorted(conn.execute(query)) == expected, query
@@ -182,6 +200,9 @@ LEVEL_QUERIES = [
         ]
     ),
 ]
+TOP_QUERY = (
+    "select user_id, project_id, access_level from acs.users, acs_project.shared_with(user_id)"
+)
 PRIVILEGE_QUERIES = [
     f"select user_id, project_id, privilege from {source}"
     for source in [
@@ -239,6 +260,7 @@ class ProjectMachine(AccessMachine):
         self.set_inherit(draw(picks))
         self.restrict_to(draw(picks), draw(picks))
         for _ in range(3):
+            self.give_pass(draw(picks), draw(picks), 0, draw(privileges), draw(periods))
             self.add_child(draw(privileges), draw(privileges))
             self.share(draw(picks), draw(picks), draw(st.booleans()), draw(levels), draw(periods))
             self.grant(
@@ -311,21 +333,23 @@ class ProjectMachine(AccessMachine):
         columns = [list(places), *map(list, zip(*places.values(), strict=True))]
         self.change(lambda org: org.place(places), lambda: self.conn.execute(statement, columns))
 
-    def _give(self, in_database, period, table, key, value):
+    def _give(self, in_database, period, table, key, value, through):
         """A period that starts later is a renewal, which has rules of its own."""
         if key in getattr(self.org, table) and period[0]:
             period = None, period[1]
         self.change(
-            lambda org: getattr(org, table).update({key: (value, moments(period))}),
-            lambda: in_database(valid_from=period[0], valid_until=period[1]),
+            lambda org: org.give(table, key, (value, moments(period)), through),
+            lambda: in_database(
+                valid_from=period[0], valid_until=period[1], through_wall_p=through
+            ),
         )
 
     @rule(project=picks, party=picks, with_group=st.booleans(), level=levels, period=periods)
-    def share(self, project, party, with_group, level, period):
+    def share(self, project, party, with_group, level, period, through=False):
         ends = self.project(project), (self.group if with_group else self.user)(party)
         self._give(
             lambda **when: self.acs.project.share(*ends, level, **when),
-            *(period, "shares", ends, level),
+            *(period, "shares", ends, level, through),
         )
 
     @precondition(lambda self: self.org.shares)
@@ -335,13 +359,24 @@ class ProjectMachine(AccessMachine):
         self.change(lambda org: org.shares.pop(ends), lambda: self.acs.project.unshare(*ends))
 
     @rule(project=picks, party=picks, to=st.integers(0, 2), privilege=privileges, period=periods)
-    def grant(self, project, party, to, privilege, period):
+    def grant(self, project, party, to, privilege, period, through=False):
         """`to` is 0 for a user, 1 for a group and 2 for its moderators."""
         key = self.project(project), (self.group if to else self.user)(party), privilege
         self._give(
             lambda **when: self.acs.permission.grant_permission(*key, min_rights=to or 1, **when),
-            *(period, "grants", key, to or 1),
+            *(period, "grants", key, to or 1, through),
         )
+
+    @rule(project=picks, party=picks, to=st.integers(0, 2), privilege=privileges, period=periods)
+    def give_pass(self, project, party, to, privilege, period):
+        """Behind a wall, if there is one."""
+        ids, places = sorted(self.org.projects), self.org.projects
+        behind = [p for p in ids if any(places[step].wall for step in self.org.path(p))]
+        project = ids.index(pick(behind or ids, project))
+        if privilege in LEVELS and to < 2:
+            self.share(project, party, to, LEVELS[privilege], period, through=True)
+        else:
+            self.grant(project, party, to, privilege, period, through=True)
 
     @precondition(lambda self: self.org.grants)
     @rule(grant=picks)

@@ -185,3 +185,18 @@ def test_a_bad_command_about_the_tree_or_a_privilege_changes_nothing(cli, acs, c
         assert (result.code, result.out) == (2, ""), command
         assert cause in result.err, command
     assert acs.audit_feed(after=logged) == []
+
+
+def test_an_outsider_needs_a_pass(cli, co, caplog):
+    wall = "project", "update", "site", "--pass-privilege", "maintainer"
+    assert "goes with --wall" in cli(*wall).err
+    assert cli(*wall, "--wall", "engineering").code == 0
+    assert co.value("select pass_privilege from acs.projects") == "maintainer"
+    cli("project", "share", "site", "guest", "--user", "cat@example.org")
+    assert "gives nothing" in caplog.text
+    cli("project", "share", "site", "guest", "--user", "cat@example.org", "--through-wall")
+    cli("project", "grant", "site", "reporter", "--user", "dan@example.org", "--through-wall")
+    assert table(cli("project", "passes", "site")) == [
+        ["Cat", "Test", "guest", "site"],
+        ["Dan", "Test", "reporter", "site"],
+    ]

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from partygraph.transfer import export_access_review, import_directory
+from partygraph.transfer import export_access_review, export_directory, import_directory
 from support.directories import SAMPLE
 
 ANN, BOB = "ann@example.org", "bob@example.org"
@@ -96,3 +96,27 @@ def test_a_real_tree_gives_the_holders_of_a_plain_walk(db, kubernetes_data):
     with (folder / "expected" / "holder_counts.csv").open() as file:
         assert sorted(counts) == sorted(map(tuple, list(csv.reader(file))[1:]))
     assert not import_directory(db, folder, prune=True).changed
+
+
+def test_a_pass_makes_the_round_trip_and_comes_back_no_wider(db, api, conn, load, tmp_path):
+    load(**TREE)
+    plans, doc, safe = map(api.project.id, ["plans", "doc", "safe"])
+    bob, wall = api.user.id(BOB), api.group.id("42")
+    api.project.restrict_to(plans, wall, pass_privilege="approve")
+    api.project.share(doc, bob, 40, through_wall_p=True)
+    api.permission.grant_permission(doc, bob, "approve", through_wall_p=True)
+    api.project.share(safe, bob, 40, through_wall_p=True)
+    api.project.restrict_to(safe, wall)
+    report = export_directory(db, tmp_path / "out")
+    assert any("only some of the walls" in notice for notice in report.notices)
+    assert not import_directory(db, tmp_path / "out").changed
+    import_directory(conn, tmp_path / "out")
+    for privilege in "maintainer", "approve":
+        assert holders(conn, privilege) == holders(db, privilege)
+        assert holders(conn, privilege) & {"bob doc", "bob safe"} == {"bob doc"}
+    assert conn.execute("select max(pass_privilege) from acs.projects").fetchone() == ("approve",)
+
+
+def test_a_pass_privilege_must_be_declared(refused):
+    (problem,) = refused(projects="key,wall,pass_privilege\nsite,42,invite\n")
+    assert 'no privilege "invite"' in problem.message

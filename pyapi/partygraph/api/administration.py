@@ -15,6 +15,11 @@ class Ending(NamedTuple):
     cursor: str
 
 
+class Obstacle(NamedTuple):
+    obstacle: Literal["expired", "wall", "user inactive"]
+    reason: str
+
+
 class Administration(Package[C]):
     sql_schema = "acs"
 

@@ -108,7 +108,10 @@ def connect(args: Args, *, autocommit: bool = False) -> Iterator[psycopg.Connect
 @contextmanager
 def open_acs(args: Args) -> Iterator[Acs]:
     """The wrapper on `connect(args)`: one transaction, committed if the block succeeds."""
+    from partygraph.installer import log_warning
+
     with connect(args) as connection:
+        connection.add_notice_handler(log_warning)
         yield Acs(connection)
 
 

@@ -7,6 +7,8 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
+from psycopg.rows import namedtuple_row
+
 from partygraph.api import Acs
 from partygraph.cli.frame import (
     Args,
@@ -54,17 +56,16 @@ def register(commands: Commands) -> None:
 
     parser = command(share, "share a project, replacing an earlier share with the same party")
     parser.add_argument("level", metavar="LEVEL", help=_LEVELS)
-    _add_party(parser)
-    add_period(parser)
+    _add_terms(parser)
     parser.add_argument(
         "--keep-period", action="store_true", help="change only the level of an earlier share"
     )
+    command(passes, "list the passes that reach a project, in force or not")
     _add_party(command(unshare, "remove a share"))
 
     parser = command(grant, "give a privilege, beside the party's share and other grants")
     parser.add_argument("privilege", metavar="PRIVILEGE")
-    _add_party(parser)
-    add_period(parser)
+    _add_terms(parser)
     parser.add_argument("--moderators", action="store_true", help="only the group's moderators")
     parser = command(revoke, "remove a grant")
     parser.add_argument("privilege", metavar="PRIVILEGE")
@@ -95,8 +96,7 @@ def add(args: Args) -> None:
             inherit_p=args.inherit is not False,
             **kind,
         )
-        if args.wall is not None:
-            acs.project.restrict_to(project_id, find_group(acs, args.wall))
+        _wall(acs, args, project_id)
     _print_done(args, project_id, "created")
 
 
@@ -113,15 +113,11 @@ def update(args: Args) -> None:
         if args.inherit is not None:
             acs.project.set_inherit(project_id, args.inherit)
             done.append("inherits" if args.inherit else "does not inherit")
-        if args.wall is not None or args.no_wall:
-            acs.project.restrict_to(
-                project_id,
-                None if args.no_wall else find_group(acs, args.wall),
-                lift_p=args.no_wall,
-            )
-            done.append(
-                "no wall of its own" if args.no_wall else f"only for members of {args.wall}"
-            )
+        if _wall(acs, args, project_id):
+            done.append(f"only for members of {args.wall}")
+        elif args.no_wall:
+            acs.project.restrict_to(project_id, None, lift_p=True)
+            done.append("no wall of its own")
     if not done:
         raise CommandError("nothing to change", hint="See: partygraph project update --help")
     _print_done(args, project_id, ", ".join(done))
@@ -163,6 +159,19 @@ def grants(args: Args) -> None:
         _print(args, acs, rows, columns)
 
 
+def passes(args: Args) -> None:
+    query = """
+        select acs.party_name(party_id) as name, privilege, acs_project.name(source_id) as given_on,
+               valid_from, valid_until
+        from acs.project_grant_map
+        where project_id = %s and passed_group_ids <> '{}' order by 1, 2, 3"""
+    with open_acs(args) as acs:
+        rows = acs.connection.cursor(row_factory=namedtuple_row).execute(
+            query, [_project(acs, args)]
+        )
+        print_rows(args, rows, ["name", "privilege", "given_on", "valid_from", "valid_until"])
+
+
 def share(args: Args) -> None:
     if args.keep_period and (args.valid_from or args.valid_until):
         raise CommandError("--keep-period goes with neither --from nor --until")
@@ -178,6 +187,7 @@ def share(args: Args) -> None:
             valid_from=args.valid_from,
             valid_until=args.valid_until,
             keep_period_p=args.keep_period,
+            through_wall_p=args.through_wall or None,
         )
         level_name = _level_names(acs)[level]
     if not args.keep_period:
@@ -214,6 +224,7 @@ def grant(args: Args) -> None:
             valid_from=args.valid_from,
             valid_until=args.valid_until,
             min_rights=2 if args.moderators else 1,
+            through_wall_p=args.through_wall,
         )
     ends = {row.privilege: row.valid_until for row in earlier}
     _note_lost_end(args, "grant", ends.get(privilege))
@@ -272,12 +283,25 @@ def _add_place(parser: argparse.ArgumentParser, *, undo: bool = False) -> None:
     )
     if undo:
         wall.add_argument("--no-wall", action="store_true", help="lift its wall")
+    parser.add_argument(
+        "--pass-privilege",
+        metavar="PRIVILEGE",
+        help="with --wall: who, beside owners, gives passes",
+    )
 
 
 def _add_party(parser: argparse.ArgumentParser) -> None:
     party = parser.add_mutually_exclusive_group(required=True)
     party.add_argument("--group", metavar="GROUP_KEY")
     party.add_argument("--user", metavar="EMAIL")
+
+
+def _add_terms(parser: argparse.ArgumentParser) -> None:
+    _add_party(parser)
+    add_period(parser)
+    parser.add_argument(
+        "--through-wall", action="store_true", help="a pass through the walls that stand now"
+    )
 
 
 def _project(acs: Acs, args: Args) -> int:
@@ -290,6 +314,16 @@ def _parent(acs: Acs, args: Args) -> int | None:
     if args.parent_kind is not None:
         raise CommandError("--parent-kind goes with --parent")
     return None
+
+
+def _wall(acs: Acs, args: Args, project_id: int) -> bool:
+    """Raises the wall that was asked for, if any."""
+    if args.wall is not None:
+        group_id = find_group(acs, args.wall)
+        acs.project.restrict_to(project_id, group_id, pass_privilege=args.pass_privilege)
+    elif args.pass_privilege is not None:
+        raise CommandError("--pass-privilege goes with --wall")
+    return args.wall is not None
 
 
 def _party(acs: Acs, args: Args) -> int:

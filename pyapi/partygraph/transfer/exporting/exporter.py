@@ -32,6 +32,11 @@ _PERIOD = ", ".join(f"{moment(f't.{name}')} as {name}" for name in ("valid_from"
 _GROUP, _USER = f'{_group("t.group_id")} as "group"', f'{_person("t.user_id")} as "user"'
 _GIVEN = f'''project_key as project, {_group("t.party_id")} as "group",
              {_person("t.party_id")} as "user"'''
+# Imported, a pass goes through every wall that stands. So one that does not now is left empty.
+_PASS = """case when not t.through_wall_p then 'false' when (
+    select count(*) > 0 and bool_and(w.wall_mark = any (t.passed_walls))
+    from acs_project.path(t.project_id) n join acs.projects w using (project_id)
+    where w.wall_group_id is not null) then 'true' end as through_wall_p"""
 _SUSPENDED = "t.rel_id in (select rel_id from acs.suspended_memberships)"
 _LEVELS = "(select level_name from acs.access_levels)"
 _STAND_INS = "(select user_id from acs.users where stand_in is not null)"
@@ -95,16 +100,16 @@ _QUERIES = {
     "projects": f"""
         select t.project_key, t.project_name, t.kind, a.project_key as parent,
                nullif(a.kind, t.kind) as parent_kind, t.inherit_p::text,
-               {_group("t.wall_group_id")} as wall_group
+               {_group("t.wall_group_id")} as wall_group, t.pass_privilege
         from acs.projects t left join acs.projects a on a.project_id = t.parent_id order by 3, 1""",
     "grants": f"""
-        select {_GIVEN}, level_name as access_level, kind, {_PERIOD}
+        select {_GIVEN}, level_name as access_level, kind, {_PERIOD}, {_PASS}
         from acs.project_shares t join acs.projects using (project_id)
         join acs.access_levels using (access_level)
         where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3""",
     "permissions": f"""
         select {_GIVEN}, privilege, kind,
-               case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}
+               case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}, {_PASS}
         from acs.permissions t join acs.projects using (project_id)
         where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3, 4""",
     "roles": f"""
@@ -130,6 +135,10 @@ _NOTICES = {
         "erased users, written as deleted accounts that another database cannot recognise: {:,}"
     ),
     f"select count(*) from {_STAND_INS} s": "invitations and links left out: {:,}",
+    """select count(*) from acs.project_grant_map where project_id = source_id
+       and cardinality(passed_group_ids) between 1 and cardinality(wall_group_ids) - 1""": (
+        "passes through only some of the walls around them, written as no pass: {:,}"
+    ),
     "select count(*) from acs.items": "items left out: {:,}",
     "select count(*) from acs.users where password_changed_at is not null and erased_at is null": (
         "passwords left out: {:,}"

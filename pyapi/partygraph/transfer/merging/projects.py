@@ -12,6 +12,15 @@ from partygraph.transfer.merging.target import (
 
 _KEY = "(select j.project_key from acs.projects j where j.project_id = p.project_id)"
 
+
+def _declared(column: str) -> Check:
+    return Check(
+        f"s.{column} not in (select privilege from acs.privileges)",
+        column,
+        f"""format('there is no privilege "%s". Declare it in privileges.csv.', s.{column})""",
+    )
+
+
 PRIVILEGES = Target(
     name="privileges",
     source="""
@@ -43,7 +52,7 @@ PROJECTS = Target(
     source="""
         with listed as (
             select n, origin, line, coalesce(kind, 'project') as kind, project_key, project_name,
-                   inherit_p, wall_group
+                   inherit_p, wall_group, pass_privilege
             from import_projects
         ), implied as (
             select min(array[origin, line]) as place, coalesce(kind, 'project') as kind, project
@@ -55,7 +64,7 @@ PROJECTS = Target(
         table listed
         union all
         select row_number() over (order by i.place) + (select coalesce(max(n), 0) from listed),
-               i.place[1], i.place[2], i.kind, i.project, null, null, null
+               i.place[1], i.place[2], i.kind, i.project, null, null, null, null
         from implied i
         where not exists (select from listed l
                           where l.kind = i.kind and l.project_key = i.project)""",
@@ -66,7 +75,9 @@ PROJECTS = Target(
         "project_name": "coalesce(s.project_name, e.project_name)",
         "inherit_p": "coalesce(s.inherit_p, e.inherit_p, true)",
         "wall_group_id": "{wall_group_id}",
+        "pass_privilege": "case when {wall_group_id} is not null then {pass_privilege} end",
     },
+    checks=[_declared("pass_privilege")],
     label="p.project_key",
     in_use="""
         exists (select from acs.project_shares r where r.project_id = p.id)
@@ -123,6 +134,7 @@ def _given(
     """Shares or grants. `what` is SQL for the level or the privilege in words."""
     keys = ["project_id", "party_id", *keys]
     fields = fields | PERIOD
+    fields["through_wall_p"] = "coalesce(s.through_wall_p, e.through_wall_p, false)"
     columns = ", ".join([*keys, *fields])
     # Neither has an id. Its time tells it from one made by hand later, between the same two.
     old, new = (" || ' ' || ".join(f"{row}.{key}" for key in keys[1:]) for row in "ep")
@@ -174,11 +186,7 @@ PERMISSIONS = _given(
     "p.privilege",
     ["privilege"],
     {"min_rights": "coalesce({min_rights}, 1)"},
-    Check(
-        "s.privilege not in (select privilege from acs.privileges)",
-        "privilege",
-        """format('there is no privilege "%s". Declare it in privileges.csv.', s.privilege)""",
-    ),
+    _declared("privilege"),
 )
 
 ALL = (PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, GRANTS, PERMISSIONS)

@@ -225,6 +225,7 @@ _TABLES = (
         Column("parent_kind", TEXT),
         Column("inherit_p", BOOLEAN, "inherit inherits"),
         Column("wall_group", KEY, "wall"),
+        Column("pass_privilege", TEXT),
         telling="project projectkey projectid projectname",
     ),
     Table(
@@ -237,6 +238,7 @@ _TABLES = (
         Column("access_level", cells.LEVEL, "level access"),
         _KIND,
         *_PERIOD,
+        Column("through_wall_p", BOOLEAN, "throughwall"),
         Column("name", TEXT, None),
         Column("screen_name", TEXT, None),
         Column("project_type", cells.PARTY_TYPE, None),
@@ -250,6 +252,7 @@ _TABLES = (
         _HOLDER,
         Column("privilege", TEXT, "permission"),
         Column("min_rights", RIGHTS),
+        Column("through_wall_p", BOOLEAN, "throughwall"),
         _KIND,
         *_PERIOD,
     ),
