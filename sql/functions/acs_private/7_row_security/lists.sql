@@ -132,6 +132,9 @@ begin
         when 'group' then
             return acs_private.current_groups(test[2]::integer);
         when 'project' then
+            if not (select t.tree_p from acs_private.project_shape t) then
+                return coalesce((acs_private.project_page(v_user_id, test[2], null, null, 0)).project_ids, '{}');
+            end if;
             return array(select unnest(r.project_ids) from acs_private.reach(v_user_id, v_now, test[2], null, false) r);
         when 'key' then
             return acs_private.current_keys(test[2], test[3]);
