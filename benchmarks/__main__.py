@@ -29,7 +29,7 @@ def _arguments() -> argparse.Namespace:
         metavar="CASE",
         help=f"{', '.join(names)}; or default, which is all but {', '.join(slow)}",
     )
-    add("--page", action="store_true", help="in place of those two: all that docs/speed.md shows")
+    add("--page", action="store_true", help="in place of those two: all that the speed page shows")
     add("--keep", type=Path, metavar="FOLDER", help="keep the loaded databases here for next time")
     add(
         "--kubernetes",

@@ -1,4 +1,4 @@
-"""Writes the recorded figures into docs/speed.md, its chart and the README.
+"""Writes the recorded figures into docs/explanation/speed.md, its chart and the README.
 
 A page asks for a table with `<!-- measured: usual/member_p nested/projects -->`, naming data sets
 and cases, and closes it with `<!-- end -->`. `machine` and `headlines` are asked for likewise.
@@ -12,7 +12,7 @@ from benchmarks.results import Record, Result
 _BLOCK = re.compile(r"(<!-- measured: ([\w/\s]+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _HEADLINE_DATA = ["usual", "nested", "tenants"]
 _UNMEASURED = "The recorded run did not include this.\n"
-PAGES = ["docs/speed.md", "README.md"]
+PAGES = ["docs/explanation/speed.md", "README.md"]
 
 
 def _headlines(record: Record) -> list[Result]:
@@ -60,4 +60,4 @@ def write(record: Record, root: Path) -> None:
     for page in (root / name for name in PAGES):
         page.write_text(filled(page.read_text("utf-8"), record), "utf-8")
     if headlines := _headlines(record):
-        chart.draw(headlines, root / "docs" / "speed.png")
+        chart.draw(headlines, root / "docs" / "explanation" / "speed.png")

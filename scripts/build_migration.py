@@ -1,4 +1,4 @@
-"""Build the one unreleased migration from sql/. docs/releasing.md describes the process."""
+"""Build the one unreleased migration from sql/. docs/internals/releasing.md has the steps."""
 
 import hashlib
 import sys

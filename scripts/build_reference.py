@@ -1,4 +1,4 @@
-"""Build docs/reference/ from the COMMENT ONs: one page for each public schema."""
+"""Build docs/reference/sql/ from the COMMENT ONs: one page for each public schema."""
 
 import re
 from collections import defaultdict
@@ -10,7 +10,7 @@ from psycopg.rows import namedtuple_row
 
 from catalogue import OUR_SCHEMAS, source_database
 
-FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference"
+FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference" / "sql"
 
 _NOTICE = "<!-- Built from sql/ by scripts/build_reference.py. Do not edit. -->"
 

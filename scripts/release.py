@@ -1,4 +1,4 @@
-"""Freeze the unreleased migration and the public surface. docs/releasing.md has the steps."""
+"""Freeze the unreleased migration and the public surface: see docs/internals/releasing.md."""
 
 import shutil
 import sys

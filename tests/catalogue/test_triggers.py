@@ -14,7 +14,7 @@ order by tgtype & 2 desc, tgtype & 1 desc, tgname
 
 
 def test_the_manual_shows_the_triggers_of_a_membership_in_firing_order(conn):
-    page = (folder("sql").parent / "docs" / "architecture.md").read_text("utf-8")
+    page = (folder("sql").parent / "docs" / "internals" / "architecture.md").read_text("utf-8")
     shown = [
         (moment, name.replace("*", "membership_rels"))
         for moment, names in re.findall(r"^\| ((?:Before|After) .*?) \| (.*?) \|", page, re.M)

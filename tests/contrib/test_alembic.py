@@ -1,4 +1,4 @@
-"""A project made by `alembic init`, with the one change to env.py that docs/sqlalchemy.md asks."""
+"""A project made by `alembic init`, with env.py changed as docs/how-to/sqlalchemy.md asks."""
 
 import io
 import subprocess

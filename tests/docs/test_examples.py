@@ -9,7 +9,7 @@ from support.examples import ROOT, Page
 
 PAGES = [
     ROOT / "README.md",
-    *sorted(page for page in (ROOT / "docs").rglob("*.md") if "reference" not in page.parts),
+    *sorted(page for page in (ROOT / "docs").rglob("*.md") if page.parent.name != "sql"),
 ]
 
 

@@ -25,7 +25,7 @@ def test_the_speed_page_names_only_cases_that_run_on_that_data():
     runs = {
         (data, case.__name__) for case, data_sets in CASES.items() for data in data_sets.split()
     }
-    shown = report.runs_shown((ROOT / "docs" / "speed.md").read_text("utf-8"))
+    shown = report.runs_shown((ROOT / "docs" / "explanation" / "speed.md").read_text("utf-8"))
     assert shown and set(shown) <= runs
 
 

@@ -29,6 +29,6 @@ def test_every_link_leads_to_a_file_and_a_heading():
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    listed = {target for target, _ in links(ROOT / "README.md")}
-    assert set(ROOT.glob("docs/*.md")) - listed == set()
+def test_the_index_lists_every_page():
+    listed = {target for target, _ in links(ROOT / "docs" / "README.md")}
+    assert set(ROOT.glob("docs/*/*.md")) - listed == set()

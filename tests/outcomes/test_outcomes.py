@@ -1,4 +1,4 @@
-"""Whatever statements a user runs, the outcomes hold. docs/testing.md says how to add to this."""
+"""Whatever statements a user runs, the outcomes hold: see docs/internals/testing.md."""
 
 import pytest
 

@@ -110,7 +110,7 @@ def test_no_read_is_compiled_even_at_a_hundredth_of_the_usual_threshold(server, 
 
         conn.execute("set role reader")
         for query in READS:
-            # A view cannot switch JIT off, and seems dearer than it is at first: see docs/speed.md.
+            # A view cannot switch JIT off, and seems dearer than it is at first.
             guessed = query in VIEWS_OF_A_USER and state != "after VACUUM ANALYZE"
             conn.execute(f"set jit_above_cost = {10_000 if guessed else 1000}")
             for call in calls(conn, query):

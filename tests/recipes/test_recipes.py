@@ -1,4 +1,4 @@
-"""What docs/recipes.md cannot show by itself. tests/docs runs the page's SQL."""
+"""What docs/how-to/recipes.md cannot show by itself. tests/docs runs the page's SQL."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from psycopg.errors import InsufficientPrivilege
 
 from partygraph import Acs
 
-PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text()
+PAGE = (Path(__file__).parents[2] / "docs" / "how-to" / "recipes.md").read_text()
 
 NODE = """
 const add = (title, key) => (client) => client.query(

@@ -1,10 +1,10 @@
-"""docs/guarantees.md names only tests that exist."""
+"""docs/explanation/guarantees.md names only tests that exist."""
 
 import re
 
 from support.examples import ROOT
 
-PAGE = ROOT / "docs" / "guarantees.md"
+PAGE = ROOT / "docs" / "explanation" / "guarantees.md"
 LINK = re.compile(r"\[`(\w+)`\]\(([^)]+)\)")
 
 

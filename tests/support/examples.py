@@ -1,4 +1,4 @@
-"""Finds the examples in a Markdown page and runs them. docs/testing.md states the rules."""
+"""Finds the examples in a Markdown page and runs them, as docs/internals/testing.md says."""
 
 import os
 import re

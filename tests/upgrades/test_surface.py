@@ -35,7 +35,7 @@ def documented_names(text):
 def test_every_python_name_that_the_docs_show_is_listed():
     sample = "from partygraph.a import (\n  b,  # c\n  d as e,\n)\nSet `partygraph.f.g`."
     assert documented_names(sample) == {"partygraph.a.b", "partygraph.a.d", "partygraph.f.g"}
-    pages = {ROOT / "README.md", *ROOT.glob("docs/*.md")} - {ROOT / "docs" / "testing.md"}
+    pages = {ROOT / "README.md", *ROOT.glob("docs/*/*.md")} - {ROOT / "docs/internals/testing.md"}
     shown = {name for page in pages for name in documented_names(page.read_text())}
     unlisted = shown - set(surface.python_names())
     modules = {name.rpartition(".")[0] for name in surface.python_names()}

@@ -1,4 +1,4 @@
-"""partygraph as a Django app. docs/django.md says how to use it."""
+"""partygraph as a Django app. docs/how-to/django.md says how to use it."""
 
 from partygraph.contrib.django.identity import NoIdentity, acting_as, as_system, narrow_scope
 from partygraph.contrib.django.operations import Protect, ProtectAsProjects, Unprotect

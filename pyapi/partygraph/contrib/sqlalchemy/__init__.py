@@ -1,4 +1,4 @@
-"""partygraph for SQLAlchemy, on psycopg or asyncpg. docs/sqlalchemy.md says how to use it."""
+"""partygraph for SQLAlchemy, on psycopg or asyncpg. docs/how-to/sqlalchemy.md says how."""
 
 from partygraph.contrib.sqlalchemy.filters import permitted
 from partygraph.contrib.sqlalchemy.session import SYSTEM, Session
