@@ -15,7 +15,11 @@ select t.table_name, case when t.rule ? 'projects' then 'protect_as_projects' el
                                                              else h.holds || '_kind' end
                        when h.holds in ('group', 'item') then e.key || '_rights'
                        else e.key || '_privilege' end) n (name)
+              where h.holds <> 'cap'
               group by n.name having n.name !~ '_rights$' or count(distinct e.value) = 1
+              union all
+              select 'cap_columns', jsonb_object_agg(c ->> 'name', c -> 'cap')
+              from jsonb_path_query(t.rule, '$.columns[*] ? (@.holds == "cap")') c having count(*) > 0
               union all
               select 'strict_writes', 'false' where t.rule @> '{"strict": false}' and not t.rule ? 'projects'
               union all
@@ -27,18 +31,23 @@ where t.rule is not null
   and not exists (select from pg_catalog.pg_inherits i join acs.protected_tables p on p.table_name = i.inhparent
                   where i.inhrelid = t.table_name and (p.rule = t.rule or pg_partition_root(i.inhrelid) is not null));
 
-create or replace view acs.model (section, name, function_name, definition, gaps, altered_p, way) as
-select 'privileges', h.privilege, null, h.children, '{}'::text[], false, ''
+create or replace view acs.model (section, name, function_name, definition, gaps, altered_p, table_name, way) as
+select 'privileges', h.privilege, null, h.children, '{}'::text[], false, null::regclass, ''
 from (select p.privilege, l.level_name is not null as level_p, to_jsonb(array(
                  select h.child_privilege from acs.privilege_hierarchy h
                  left join acs.access_levels c on c.level_name = h.child_privilege
                  where h.privilege = p.privilege and (c.access_level = l.access_level - 10) is not true
                  order by h.child_privilege collate "C")) as children
-      from acs.privileges p left join acs.access_levels l on l.level_name = p.privilege) h
+      from acs.privileges p left join acs.access_levels l on l.level_name = p.privilege
+      where p.privilege collate "C" !~ '^acs:[1-9][0-9]*/') h
 where not (h.level_p and h.children = '[]')
 union all
+select 'caps', k.cap, null, jsonb_strip_nulls(jsonb_build_object(
+           'at_most', k.at_most, 'unless', k.unless, 'set_privilege', nullif(k.set_privilege, 'owner'))), '{}', false, null, ''
+from acs.caps k
+union all
 select 'tables', concat(nullif(n.nspname, 'public') || '.', c.relname) collate "default",
-       t.function_name, t.arguments, t.gaps, t.altered_p, t.way
+       t.function_name, t.arguments, t.gaps, t.altered_p, t.table_name, t.way
 from (select p.table_name, p.function_name, p.arguments,
              g.gaps || array(select 'an earlier version wrote its policies' where p.outdated_p),
              g.altered_p, ''
@@ -62,4 +71,5 @@ comment on column acs.model.function_name is 'Of a table: the protect or follow 
 comment on column acs.model.definition is 'The direct children of a privilege; otherwise the arguments by name.';
 comment on column acs.model.gaps is 'What is missing or changed of all that the call wrote.';
 comment on column acs.model.altered_p is 'Someone rewrote one of its policies or triggers, perhaps to be stricter.';
+comment on column acs.model.table_name is 'Null for a privilege or a cap.';
 comment on column acs.model.way is 'Tells apart the ways in which one table is followed; otherwise empty.';

@@ -142,3 +142,24 @@ def test_odd_names_and_partitions(acs, conn, cli, apply):
     assert tomllib.loads(cli("model").out) == model
     conn.execute("""create table second partition of "My app"."Log's" for values in (2)""")
     assert done(acs.apply_model(model)) == ["restored My app.Log's"]
+
+
+def test_caps_several_parents_and_later_arguments_are_printed_back(acs, conn, cli, model):
+    conn.execute("alter table notes add parent_id int references notes, add gone_p boolean")
+    model["caps"] = {
+        "trashed": {"at_most": [], "unless": "owner"},
+        "frozen": {"at_most": ["note.remark", "guest"], "set_privilege": "maintainer"},
+    }
+    model["tables"]["remarks"]["protect"]["insert_privilege"] = "critic"
+    notes = model["tables"]["notes"]["protect_as_projects"]
+    notes["parent_column"], notes["parent_kind"] = ["parent_id", "space_id"], ["note", "space"]
+    notes["cap_columns"], notes["creator_privilege"] = {"gone_p": "trashed"}, "developer"
+    acs.apply_model(model)
+    acs.permission.define(acs.project.id("1", kind="space"), "cook", ["critic"])
+    printed = tomllib.loads(cli("model").out)
+    assert printed["privileges"] == model["privileges"]
+    assert printed["caps"]["trashed"] == model["caps"]["trashed"]
+    assert printed["tables"]["notes"]["protect_as_projects"].items() >= notes.items()
+    assert acs.apply_model(printed, prune=True) == acs.apply_model(model, prune=True) == []
+    model["caps"] = {"trashed": {"at_most": ["guest"]}}
+    assert done(acs.apply_model(model, prune=True)) == ["removed frozen", "changed trashed"]

@@ -45,6 +45,8 @@ begin
             raise invalid_parameter_value using message = 'unknown key', hint = case
                 when v_place[3] is null then 'A model has privileges, caps and tables.'
                 else format('Use %s. Put a name that has a dot in quotes.', array_to_string(v_functions[2:], ', ')) end;
+        elsif v_place[1] = 'privileges' and v_place[2] like 'acs:%' then
+            raise invalid_parameter_value using message = 'a tenant''s role is data', hint = 'Use acs_permission.define.';
         elsif v_place[1] = 'privileges' and v_place[2] is not null then
             if jsonb_typeof(v_value) <> 'array' or v_value @? 'strict $[*] ? (@.type() != "string")' then
                 raise invalid_parameter_value using message = 'expected a list of the privileges that it includes',
@@ -194,10 +196,10 @@ begin
                 '%s is not in the model, and was kept: %s', array_to_string(v_place, '.'), v_old.definition);
         elsif v_old.section = 'privileges' then
             perform acs_permission.delete_privilege(v_old.name) where v_old.name not in (select l.level_name from acs.access_levels l);
+        elsif v_old.section = 'caps' then
+            delete from acs.caps k where k.cap = v_old.name;
         else
-            select c.oid into v_target from pg_class c join pg_namespace n on n.oid = c.relnamespace
-            where concat(nullif(n.nspname, 'public') || '.', c.relname) = v_old.name;
-            perform acs.unprotect(v_target);
+            perform acs.unprotect(v_old.table_name);
         end if;
     end loop;
 
