@@ -16,6 +16,8 @@ begin
         raise insufficient_privilege using
             message = format('a row of %s cannot be moved by a user who may not delete it', tg_relid::regclass),
             hint = 'To let every writer move rows, protect the table with strict_writes => false.';
+    elsif tg_name = 'partygraph_secured' then
+        perform acs_private.require_row_security(tg_relid) where not acs.current_system_p();
     elsif tg_level = 'STATEMENT' and not acs.current_system_p() then
         v_rule := (acs_private.recorded_rule(tg_relid)).rule;
         perform acs_private.require_value('rule of ' || tg_table_name, v_rule);
@@ -62,4 +64,5 @@ $$;
 
 comment on function acs.on_forbidden_move is
 'Refuses rows that are put where the current user may not write. acs.protect attaches it: for each
-row, with a condition that picks those to refuse, or for each statement, whose rows it then checks.';
+row, with a condition that picks those to refuse, or for each statement, whose rows it then checks.
+It also refuses every write while the table''s row security is off.';

@@ -11,6 +11,7 @@ values
     ('acs.row_scan', 'execute', 'policy'),
     ('acs_private.probe_row', 'execute', 'policy'),
     ('acs_private.scan_setting', 'execute', 'policy'),
+    ('acs.explain_row', 'execute', 'read'),
     ('acs.protect_again', 'execute', 'policy'),
     ('acs.protection_plan', 'execute', 'policy'),
     ('acs.protected_tables', 'select', 'policy'),

@@ -191,6 +191,15 @@ def test_a_creator_gains_nothing_on_what_was_there_nor_before_her_row_is_placed(
     assert app.sees(co.bob, "pages") == []
 
 
+def test_a_link_gains_nothing_by_adding_a_row(wiki, app, acs):
+    wiki(creator_privilege="developer")
+    link = acs.user.new_link().user_id
+    wiki.share("page", 3, link, 30)
+    app.run(link, "insert into pages values (4, 1, 3)")
+    acs.project.unshare(wiki.id("page", 3), link)
+    assert app.sees(link, "pages") == []
+
+
 def test_a_reader_comments_as_herself_and_neither_moves_nor_forges(wiki, app, acs, co):
     wiki()
     assert acs.protect("comments", **COMMENTS, insert_privilege="guest") == []
@@ -218,3 +227,64 @@ def test_a_reader_comments_as_herself_and_neither_moves_nor_forges(wiki, app, ac
     app.run(co.ann, "update comments set page = 3")
     assert app.run(co.bob, "delete from comments returning id").fetchall() == [(2,)]
     assert wiki.faults() == []
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_reference_that_is_no_parent_column_is_warned_of_in_either_order(conn, acs, order):
+    conn.execute(
+        """create table spaces (id int primary key); create table tags (id int primary key);
+           create table pages (id int primary key, space int references spaces,
+                               parent int references pages, tag int references tags)"""
+    )
+    tables = [("spaces", "space", None), ("pages", "page", "parent")][::order]
+    first, second = (acs.protect_as_projects(t, "id", k, parent_column=p) for t, k, p in tables)
+    assert first == []
+    assert [w.split(",")[0] for w in second] == ["public.pages refers to public.spaces by space"]
+    assert acs.protect_as_projects("pages", "id", "page", **PARENTS) == []
+
+
+def test_a_privilege_that_a_policy_needs_cannot_be_deleted(wiki, conn, acs):
+    for privilege in ("mine", "say", "it's read", "page"):
+        acs.permission.new_privilege(privilege)
+    wiki(creator_privilege="mine")
+    acs.protect("comments", **COMMENTS, insert_privilege="say")
+    own = acs.policy_condition("comments", "page", "key", kind="p", privilege="it's read")
+    conn.execute(f"create policy own on comments as restrictive using ({own})")
+    for privilege in ("mine", "say", "it's read"):
+        with pytest.raises(partygraph.Error, match="is needed by the policies of host"):
+            acs.permission.delete_privilege(privilege)
+    acs.permission.delete_privilege("page")
+    acs.unprotect("comments")
+    acs.permission.delete_privilege("say")
+
+
+@pytest.mark.parametrize("table", ["pages", "comments"])
+@pytest.mark.parametrize(
+    "opening",
+    ["alter table {0} disable row level security", "create policy own on {0} using (true)"],
+)
+def test_a_table_that_lost_its_policies_takes_no_write_and_no_user(
+    wiki, conn, app, acs, co, server, table, opening
+):
+    wiki()
+    acs.protect("comments", key_column="page", kind="page")
+    policies = conn.execute("select policyname from pg_policies where tablename = %s", [table])
+    for (name,) in policies.fetchall():
+        conn.execute(f"drop policy {name} on {table}")
+    assert app.sees(co.ann, table) == []
+    conn.execute(opening.format(table))
+    for statement in (
+        f"insert into {table} (id) values (9)",
+        f"update {table} set id = id",
+        f"delete from {table}",
+        f"select acs.set_current_user({co.ann})",
+    ):
+        with pytest.raises(psycopg.Error, match=f"row security is off on host.{table}"):
+            app.conn.execute(statement)
+    with psycopg.connect(server.dsn(conn.info.dbname), autocommit=True) as superuser:
+        superuser.execute(f"insert into host.{table} (id) values (9)")
+        superuser.execute(f"alter role {app.conn.info.user} bypassrls")
+        app.conn.execute(f"select acs.set_current_user({co.ann}); update {table} set id = id")
+        superuser.execute(f"alter role {app.conn.info.user} nobypassrls")
+    acs.protect_again(table)
+    assert app.sees(co.ann, table) == {"pages": [1, 2, 3], "comments": []}[table]

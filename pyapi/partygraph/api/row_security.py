@@ -23,6 +23,11 @@ class ProtectionPlan(NamedTuple):
     warnings: list[str]
 
 
+class RowExplanation(NamedTuple):
+    allowed_p: bool
+    explanation: str
+
+
 class RowSecurity(Package[C]):
     sql_schema = "acs"
 
@@ -153,6 +158,12 @@ class RowSecurity(Package[C]):
     @sql_function
     def unprotect(self, target: str) -> bool:
         """Remove what `protect` added, and say whether there was any."""
+
+    @sql_function
+    def explain_row(
+        self, target: str, key: str, user_id: int, *, action: str = DEFAULT
+    ) -> RowExplanation:
+        """Whether the user may read, write or delete the row with this key, and why."""
 
     @sql_function
     def table_family(self, target: str) -> list[str]:

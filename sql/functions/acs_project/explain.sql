@@ -13,6 +13,11 @@ declare
     v_wall_ids bigint[];
     v_until constant timestamptz := acs_private.active_until(user_id);
 begin
+    if not exists (select from acs.privileges p where p.privilege = coalesce(privilege, 'guest')) then
+        raise warning 'privilege % does not exist', quote_literal(left(privilege, 100));
+    elsif not exists (select from acs.projects p where p.project_id = project_id) then
+        raise warning 'project % does not exist', project_id;
+    end if;
     select w.path, w.wall_ids into v_path, v_wall_ids
     from acs_private.project_paths w where w.project_id = project_id;
 

@@ -195,8 +195,8 @@ current user, at the top; a change of the parent column moves it; a delete remov
 create_privilege on the parent, and moving needs that and move_privilege on the row. Given lists,
 ''{parent_id,workspace_id}'' and ''{page,workspace}'', the first column that is not null is the parent, and
 by commit each later one that is set must name something above the row. Whoever adds a row is granted
-creator_privilege on it. cap_columns, such as {"deleted_at": "trashed"}, puts a cap on while a column is true
-or, if not boolean, not null. Returns the warnings that it raises.';
+creator_privilege on it, unless she is a link. cap_columns, such as {"deleted_at": "trashed"}, puts a cap on
+while a column is true or, if not boolean, not null. Returns the warnings that it raises.';
 
 create or replace function acs.unprotect(target regclass)
 returns boolean

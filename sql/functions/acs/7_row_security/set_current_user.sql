@@ -13,6 +13,8 @@ begin
         select from acs.users u where u.user_id = set_current_user.user_id and u.stand_in is distinct from 'invitation'
     ) then
         perform acs_private.require('user', user_id), acs_private.refuse_stand_in(user_id, 'be the current user');
+    elsif user_id is not null then
+        perform acs_private.require_row_security();
     end if;
     perform acs_private.put_setting('current_user', concat(acs_private.transaction_stamp(), user_id));
     if within is distinct from '{0}' or at_most is distinct from '{*}' then

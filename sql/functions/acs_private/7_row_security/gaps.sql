@@ -48,6 +48,42 @@ $$;
 
 comment on function acs_private.own_policies is 'The host''s own policies on a table, as text.';
 
+create or replace function acs_private.rule_privileges(rule jsonb)
+returns setof text
+language sql immutable
+as $$
+select n.value from jsonb_array_elements(acs_private.rule_columns(rule, 'project', 'key', 'parent')) c,
+                    jsonb_each_text(c - '{name,holds,kind}'::text[]) n
+$$;
+
+create or replace function acs_private.require_row_security(target regclass default null)
+returns void
+language plpgsql stable
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    perform acs_private.fail('55000', format('row security is off on %s, or its policies are gone', c.oid::regclass),
+                             'A migration may have done that. As the table''s owner, run partygraph check --repair.')
+    from (select target::oid where target is not null
+          union all
+          select t.tgrelid from pg_depend d, lateral (select * from pg_trigger t where t.oid = d.objid offset 0) t
+          where target is null and d.refclassid = 'pg_proc'::regclass and d.refobjid = 'acs.system_id'::regproc
+            and d.classid = 'pg_trigger'::regclass and t.tgname = 'partygraph_secured') t (oid),
+         lateral (select c.oid from pg_class c where c.oid = t.oid
+                    -- With no policy at all, a table is closed.
+                    and (not c.relrowsecurity
+                         or not exists (select from pg_policy p where p.polrelid = c.oid and p.polname = 'partygraph_select' offset 0)
+                            and exists (select from pg_policy p where p.polrelid = c.oid and p.polpermissive offset 0))
+                  offset 0) c
+    where exists (select from pg_roles r
+                  where r.rolname = acs_private.session_role()::name and not (r.rolsuper or r.rolbypassrls)
+                    and (target is not null or has_any_column_privilege(r.oid, c.oid, 'select')) offset 0);
+end;
+$$;
+
+comment on function acs_private.require_row_security is
+'Refuses to go on if this protected table, or any that the session''s role can read, has been left open to it.';
+
 create or replace function acs_private.table_gaps(target regclass)
 returns table (table_name regclass, problem text, mendable_p boolean)
 language plpgsql stable rows 1
@@ -72,8 +108,7 @@ begin
     where p.polrelid = target and v_base_p and p.polpermissive and p.polname <> 'partygraph_base'
     union all
     select distinct target, format('it needs the privilege %L, which does not exist', n.value), false
-    from jsonb_array_elements(acs_private.rule_columns(v_rule, 'project', 'key', 'parent')) c,
-         jsonb_each_text(c - '{name,holds,kind}'::text[]) n
+    from acs_private.rule_privileges(v_rule) n (value)
     where not exists (select from acs.privileges p where p.privilege = n.value)
     union all
     select target, 'its policies are an earlier version''s, and let a user through a wall by another column', true

@@ -65,7 +65,9 @@ declare
           and p.creation_date >= transaction_timestamp()
           and (acs_private.calm_p() or not acs_private.unplaced_p(p.project_id)));
 begin
-    if v_level is null then
+    if acs_private.stand_in(user_id) is not null then
+        return;  -- A link is whoever holds it.
+    elsif v_level is null then
         insert into acs.permissions (project_id, party_id, privilege, creation_user)
         select unnest(v_ids), user_id, v_key ->> 'creator', user_id on conflict do nothing;
     else
