@@ -23,6 +23,7 @@ OPEN = {
     "acs_user.new_link",
     # They keep nothing, and tell only what the acting user may know.
     "acs.begin_trial",
+    "acs.explain_row",
     "acs.trial_changes",
     "acs.trial_totals",
     # They alter the host's own tables, or log that, and take the role that owns those.

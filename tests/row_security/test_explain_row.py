@@ -20,7 +20,7 @@ def tables(conn, acs, co):
     acs.project.share(co.site, co.frontend, 10)
     item = acs.item.new(co.dan, "Note")
     conn.execute(
-        f"""insert into acs.user_identities (user_id, issuer, subject) values ({co.bob}, 'app', '7');
+        f"""select acs_user.add_identity({co.bob}, 'app', '7');
         create table docs (id int primary key, team bigint, project bigint, item bigint,
                            author bigint, body text);
         insert into docs values (1, {co.engineering}, null, null, null),
@@ -38,9 +38,10 @@ def tables(conn, acs, co):
                                        read_privilege => 'page.read');
         select acs.protect('notes', key_column => 'page', kind => 'page', owner_column => 'author',
                            owner_issuer => 'app', delete_level => 50);
+        create policy kept on notes as restrictive for update using (id <> 7);
         create policy not_eight on notes as restrictive using (id <> 8);
-        insert into acs.caps (cap, at_most) values ('archived', '{{reporter}}');
-        update acs.projects set caps = '{{archived}}' where kind = 'page' and project_key = '4'"""
+        select acs_permission.define_cap('archived', '{{reporter}}');
+        select acs_project.set_cap(acs_project.id('4', 'page'), 'archived', true)"""
     )
     page = {n: acs.project.id(str(n), kind="page") for n in ROWS["pages"]}
     acs.project.share(page[1], co.ann, 50)
@@ -77,6 +78,7 @@ def test_it_says_why(tables, conn, acs, co):
         ("notes", "1", co.bob, "write", True, "by author: it names the user"),
         ("notes", "3", co.bob, "read", False, "3 is walled for Backend"),
         ("notes", "8", co.bob, "read", False, "the policy not_eight"),
+        ("notes", "7", co.bob, "write", False, "refused all the same by the policy kept"),
         ("notes", "9", co.ann, "read", False, "there is no page '9'"),
         ("docs", "1", co.ann, "read", True, "Backend → Engineering"),
         ("docs", "3", co.dan, "write", True, "wrote the item"),

@@ -198,7 +198,7 @@ class RowSecurity(Package[C]):
         names: list[str | None] | None,
         mode: str,
         *,
-        above: list[Any] | None = DEFAULT,
+        above: list[str | None] | None = DEFAULT,
         caps: Json = DEFAULT,
     ) -> None:
         """For `protection_plan`: give each of a table's rows a project under its parent's."""

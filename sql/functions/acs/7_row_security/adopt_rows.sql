@@ -1,6 +1,6 @@
 create or replace function acs.adopt_rows(
     kind text, keys text[], parent_kinds text[], parent_keys text[], names text[], mode text,
-    above jsonb[] default null, caps jsonb default null
+    above text[] default null, caps jsonb default null
 )
 returns void
 language plpgsql volatile
@@ -72,7 +72,7 @@ begin
 
     delete from acs_private.row_ancestors a using acs.projects p where p.project_id = a.project_id and p.kind = kind;
     insert into acs_private.row_ancestors
-    select p.project_id, r.named from unnest(keys, above) r (key, named)
+    select p.project_id, r.named from unnest(keys, above::jsonb[]) r (key, named)
     join acs.projects p on p.kind = kind and p.project_key = r.key where r.named is not null;
     perform acs_private.require_ancestors(acs_private.row_project_ids(kind, keys)) where found and mode = 'adopt';
     -- What is wrong already, here or in a table below, must not stop a repair. The check reports it.
@@ -100,4 +100,5 @@ comment on function acs.adopt_rows is
 With mode adopt, new ones at the top go to the current user. With repair, a project that would gain
 anything by the move stops inheriting, and none leaves a wall or a cap. With close, or if the kind''s projects
 were changed by hand, a new one does not inherit either. With null names, projects keep theirs.
-above has what each row''s later parent columns name, and caps a [cap, key] for each cap to set. None is lifted.';
+above has what each row''s later parent columns name, as JSON, and caps a [cap, key] for each cap to set.
+None is lifted.';

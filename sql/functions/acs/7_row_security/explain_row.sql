@@ -18,8 +18,10 @@ declare
          from pg_constraint c, unnest(c.conkey) with ordinality k (attnum, n), pg_attribute a
          where c.conrelid = target and c.contype in ('p', 'u') and a.attrelid = target and a.attnum = k.attnum
          group by c.oid, c.contype order by c.contype, c.oid limit 1));
-    v_all_p boolean := true;
-    v_row record;
+    v_query text;
+    v_doubt text;
+    v_place tid;
+    v_row text;
     v_values jsonb;
     v_policy record;
     v_passes_p boolean;
@@ -41,24 +43,28 @@ begin
     end if;
 
     begin
+        perform acs.set_current_user(user_id);
         begin
-            perform acs.set_current_user(acs.system_id());
-        exception when insufficient_privilege or object_not_in_prerequisite_state then
-            perform acs.set_current_user(user_id);
-            v_all_p := not row_security_active(target);
-        end;
-        begin
-            execute format('select r.ctid as place, r.*::%1$s as stored from %1$s r where %s', target, (
+            v_query := format('select r.ctid, row(r.*)::text, to_jsonb(r.*) from %s r where %s', target, (
                 select string_agg(case when k.name is null then 'false' else format('r.%I = %L', k.name, k.value) end, ' and ')
-                from unnest(v_names, case when cardinality(v_names) > 1 then key::text[] else array[key] end)
-                     k (name, value)))
-            into strict v_row;
-        exception when no_data_found or data_exception then
-            explanation := concat(format('%s has no row whose %s is %L', target, array_to_string(v_names, ' and '), key),
-                case when not v_all_p then ' that the user can read; to look further takes the write tier' end);
-            raise sqlstate 'P0R00';
+                from unnest(v_names, case when cardinality(v_names) > 1 then key::text[] else array[key] end) k (name, value)));
+            execute v_query into v_place, v_row, v_values;
+            if v_row is null and row_security_active(target) then
+                v_doubt := ' that the user can read; to look further takes the write tier';
+                perform acs.set_current_user(acs.system_id());
+                execute v_query into v_place, v_row, v_values;
+                v_doubt := (select ', or it is hidden by the policy ' || string_agg(p.polname, ' or ') from pg_policy p
+                            where p.polrelid = target and p.polcmd in ('r', '*') and p.polname !~ '^partygraph_');
+            end if;
+        exception when data_exception or insufficient_privilege or object_not_in_prerequisite_state then
+            if v_doubt is null and sqlstate !~ '^22' then
+                raise;
+            end if;
         end;
-        v_values := to_jsonb(v_row.stored);
+        if v_row is null then
+            explanation := format('%s has no row whose %s is %L%s', target, array_to_string(v_names, ' and '), key, v_doubt);
+            raise sqlstate 'P0R00';
+        end if;
 
         perform acs.set_current_user(user_id);
         -- To change a row by its key, she must also read it.
@@ -71,8 +77,9 @@ begin
               and p.polname <> 'partygraph_speed'
               and exists (select from unnest(p.polroles) r (oid) where r.oid = 0 or pg_has_role(r.oid, 'usage'))
         loop
-            execute format('select (%s) from (select $1 as ctid, ($2).*) %I', v_policy.condition, v_policy.relname)
-            into v_passes_p using v_row.place, v_row.stored;
+            execute format('select (%s) from (select $1 as ctid) partygraph, unnest(array[$2::%s]) %I',
+                           v_policy.condition, target, v_policy.relname)
+            into v_passes_p using v_place, v_row;
             if v_policy.polpermissive and v_passes_p then
                 v_opened := v_opened || v_policy.command;
             elsif not v_policy.polpermissive and v_passes_p is not true then

@@ -106,7 +106,7 @@ begin
     -- While row security is not forced, the owner sees every row.
     || format('alter table %s no force row level security', target)
     || format('select acs.adopt_rows(%L, array_agg(r.row_key), array_agg(r.parent_kind), array_agg(r.parent_key),
-                                     %s, %L, array_agg(r.above), %s) from (%s) r',
+                                     %s, %L, array_agg(r.above::text), %s) from (%s) r',
               v_key ->> 'kind',
               case when acs_private.rule_column(rule, 'name') is null then 'null' else 'array_agg(r.row_name)' end,
               case when not v_repair_p then 'adopt' when acs_private.old_triggers_p(target) then 'close'
