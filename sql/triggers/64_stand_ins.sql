@@ -52,17 +52,18 @@ begin
         perform acs_private.refuse_stand_in(s.user_id, 'maintain or own a project')
         from acs.permissions p join acs_private.stand_ins s on s.user_id = p.party_id
         where p.privilege = new.privilege and s.stand_in = 'link';
-    elsif acs_private.stand_in(new.party_id) = 'link' then
+    elsif exists (select from new_rows n
+                  where (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
         perform acs_private.hold('privileges', '{0}');
-        perform acs_private.refuse_stand_in(new.party_id, 'maintain or own a project')
-        where acs_private.includes_p(new.privilege, 'maintainer');
+        perform acs_private.refuse_stand_in(n.party_id, 'maintain or own a project') from new_rows n
+        where acs_private.stand_in(n.party_id) = 'link' and acs_private.includes_p(n.privilege, 'maintainer');
     end if;
     return null;
 end;
 $$;
 
-create or replace trigger grant_index_links after insert on acs_private.grant_index for each row
-    when (coalesce(new.access_level, 40) >= 40) execute function acs_private.on_link_managing();
+create or replace trigger grant_index_links after insert on acs_private.grant_index referencing new table as new_rows
+    for each statement execute function acs_private.on_link_managing();
 
 create or replace trigger privilege_closure_links after insert on acs_private.privilege_closure for each row
     when (new.included = 'maintainer') execute function acs_private.on_link_managing();
@@ -102,17 +103,18 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
+declare
+    v_ids constant bigint[] := array(
+        select s.user_id
+        from changed_rows c, lateral (select * from acs_private.stand_ins s where s.made_by = c.user_id offset 0) s
+        where (tg_op = 'DELETE' or acs_private.closed_p(c.user_state)) and (s.stand_in_until <= clock_timestamp()) is not true);
 begin
-    perform acs_private.lock_user_facts(array[old.user_id]);
-    update acs.users u set stand_in_until = acs_private.change_time()
-    where u.made_by = old.user_id and (u.stand_in_until <= clock_timestamp()) is not true;
+    if v_ids <> '{}' then
+        update acs.users u set stand_in_until = acs_private.change_time() where u.user_id = any (v_ids);
+    end if;
     return null;
 end;
 $$;
 
-create or replace trigger users_maker_closed after update on acs.users for each row
-    when (old.user_state <> new.user_state and new.user_state in ('rejected', 'banned', 'deleted'))
-    execute function acs_private.on_maker_gone();
-
-create or replace trigger users_maker_deleted after delete on acs.users for each row
-    when (old.stand_in is null) execute function acs_private.on_maker_gone();
+-- Named to fire after users_activity, whose lock keeps her from making another meanwhile.
+call acs_private.follow_table('acs.users', 'acs_private.on_maker_gone', '{update,delete}', 'users_maker', true);

@@ -224,3 +224,14 @@ def test_it_ends_the_stand_ins_that_the_leaver_made_there(conn, acs, ids):
     assert working() == [False, True, True]
     assert acs.user.id_by_token(invited.token, "invitation") is None
     assert [acs.project.access_level(ids.bench, each.user_id) for each in (both, others)] == [0, 10]
+
+
+def test_a_link_does_not_keep_a_project_that_the_leaver_had_through_the_group(conn, acs, ids):
+    acs.project.share(ids.own, ids.con, 50)
+    conn.execute("select acs.act_as(%s)", [ids.con])
+    link, _ = acs.user.new_link()
+    for project in ids.docs, ids.own:
+        acs.project.share(project, link, 30)
+    conn.execute("select acs.act_as(%s)", [ids.mo])
+    acs.user.offboard(ids.con, group_id=ids.Team)
+    assert [acs.project.access_level(each, link) for each in (ids.docs, ids.own)] == [0, 30]

@@ -23,6 +23,8 @@ declare
     v_owned_ids bigint[];
     v_seen_ids bigint[];
     v_orphan_ids bigint[];
+    v_removable_p boolean;
+    v_maintained_ids bigint[];
     v_stand_in record;
 begin
     perform acs_private.require('user', user_id);
@@ -47,28 +49,12 @@ begin
         end if;
     end if;
 
-    -- She knows their tokens, so whoever may remove her may end them, whatever they were given there.
     perform acs_private.lock_user_facts(array[user_id]);
-    for v_stand_in in
-        select s.user_id, s.stand_in,
-               array(select r.group_id from acs.membership_rels r
-                     where r.member_id = s.user_id and (group_id is null or r.group_id = any (v_inside))) as group_ids,
-               array(select g.project_id from acs_private.grant_index g
-                     where g.party_id = s.user_id
-                       and (group_id is null or acs_private.walls_around(g.project_id) && v_inside)) as project_ids,
-               v_sees_all_p or v_actor_id = user_id
-               or acs_private.needed_to_manage(group_id, v_actor_id, user_id, null) is null as allowed_p
-        from acs_private.stand_ins s
-        where s.made_by = user_id and (s.stand_in_until <= v_now) is not true order by 1
-    loop
-        continue when group_id is not null and v_stand_in.group_ids || v_stand_in.project_ids = '{}';
-        perform acs_private.end_stand_in(v_stand_in.user_id, v_stand_in.group_ids, v_stand_in.project_ids)
-        where v_stand_in.allowed_p;
-        return query
-        select v_stand_in.stand_in, v_stand_in.user_id, acs.party_name(v_stand_in.user_id), v_stand_in.allowed_p,
-               case when not v_stand_in.allowed_p then 'not allowed' end,
-               case when not v_stand_in.allowed_p then 'it is for whoever may remove its maker to end it' end;
-    end loop;
+    v_removable_p := v_sees_all_p or v_actor_id = user_id
+                     or acs_private.needed_to_manage(group_id, v_actor_id, user_id, null) is null;
+    v_maintained_ids := array(
+        select g.project_id from acs_private.stand_ins s join acs_private.grant_index g on g.party_id = s.user_id
+        where s.made_by = user_id and acs_private.will_maintain_p(g.project_id, user_id));
 
     v_group_ids := array(
         select distinct r.group_id from acs.membership_rels r
@@ -93,7 +79,7 @@ begin
     if successor_id is not null then
         -- The groups first, since they may bring the successor inside a wall.
         return query
-        select k.object_kind, s.id, (select n.name from acs.object_names(array[s.id]) n), e.reason is null,
+        select k.object_kind, s.id, coalesce(acs_group.name(s.id), acs_project.name(s.id)), e.reason is null,
                case when e.reason is null then 'handed over' else 'not handed over' end,
                coalesce(e.explanation, 'handed over to ' || acs_private.label(successor_id))
         from (values ('group', 'seat', array(select distinct r.group_id from acs.membership_rels r
@@ -125,6 +111,28 @@ begin
     select 'project', null::bigint, null, false, 'not allowed',
            'shares or grants behind a wall are left, which a maintainer of those projects can end'
     where v_hidden_p;
+
+    -- She knows their tokens, so whoever may remove her may end them: there, and wherever this has cost her the project.
+    for v_stand_in in
+        select s.user_id, s.stand_in,
+               array(select r.group_id from acs.membership_rels r
+                     where r.member_id = s.user_id and (group_id is null or r.group_id = any (v_inside))) as group_ids,
+               array(select g.project_id from acs_private.grant_index g
+                     where g.party_id = s.user_id
+                       and (group_id is null or acs_private.walls_around(g.project_id) && v_inside
+                            or g.project_id = any (v_maintained_ids)
+                               and not acs_private.will_maintain_p(g.project_id, user_id))) as project_ids
+        from acs_private.stand_ins s
+        where s.made_by = user_id and (s.stand_in_until <= v_now) is not true order by 1
+    loop
+        continue when group_id is not null and v_stand_in.group_ids || v_stand_in.project_ids = '{}';
+        perform acs_private.end_stand_in(v_stand_in.user_id, v_stand_in.group_ids, v_stand_in.project_ids)
+        where v_removable_p;
+        return query
+        select v_stand_in.stand_in, v_stand_in.user_id, acs.party_name(v_stand_in.user_id), v_removable_p,
+               case when not v_removable_p then 'not allowed' end,
+               case when not v_removable_p then 'it is for whoever may remove its maker to end it' end;
+    end loop;
 
     return query
     select 'group', g.group_id, g.group_name, false, 'items',
@@ -171,6 +179,7 @@ what is left: rule group, last owner, last moderator, last administrator, not al
 items (those of a group that the user wrote, is assigned or was shown).
 The reason ''no owner left'' marks a project that they owned and that nobody owns now: below the top, or
 through a membership, or while inactive. The id and name of what an acting user may not know of are null.
-An invitation or link that they made loses what it has there, and ends if that was all. A successor gets their
+An invitation or link that they made loses what it has there and on projects that they cease to maintain, and
+ends if that was all. A successor gets their
 seats as moderator, the projects that they own and any that would be left without an owner, as far as an acting
 user could give them: each has one more row, with the reason ''handed over'' or ''not handed over''.';

@@ -71,6 +71,14 @@ comment on function acs_private.end_holdings is
 'Ends what the user has directly on each of these roles, groups or projects. A row for each, with a
 reason if that was refused. The kinds seat, ownership and orphan give them to the successor instead.';
 
+create or replace function acs_private.will_maintain_p(project_id bigint, user_id bigint)
+returns boolean
+language sql volatile
+as $$
+select acs_private.privilege_term(project_id, user_id, 'maintainer', acs_private.walls_around(project_id))
+       && acs_private.from_now()
+$$;
+
 create or replace function acs_private.end_stand_in(user_id bigint, group_ids bigint[], project_ids bigint[])
 returns void
 language plpgsql volatile
