@@ -54,7 +54,9 @@ begin
         where p.privilege = new.privilege and s.stand_in = 'link';
     elsif exists (select from new_rows n
                   where (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
-        perform acs_private.hold('privileges', '{0}');
+        perform acs_private.hold_privileges(array(
+            select 0::bigint union select acs_private.role_project(n.privilege) from new_rows n
+            where acs_private.role_project(n.privilege) is not null order by 1));
         perform acs_private.refuse_stand_in(n.party_id, 'maintain or own a project') from new_rows n
         where acs_private.stand_in(n.party_id) = 'link' and acs_private.includes_p(n.privilege, 'maintainer');
     end if;

@@ -9,6 +9,9 @@ select p.project_id, p.party_id,
        p.min_rights, false, p.privilege, tstzrange(p.valid_from, p.valid_until), p.passed_walls
 from acs.permissions p;
 
+create or replace view acs_private.given_by_hand as
+select g.* from acs_private.grant_index g where coalesce(to_jsonb(g) ->> 'giver', '0') = '0';
+
 create or replace view acs_private.grants as
 select g.project_id as source_id, g.party_id, g.privilege, g.share_p, g.min_rights, g.period,
        g.access_level as own_level,

@@ -281,3 +281,25 @@ def test_an_export_leaves_them_out_and_says_so(conn, acs, ids, tmp_path):
     after = export_directory(conn, tmp_path / "after")
     assert after.rows == before.rows
     assert "invitations and links left out: 2" in after.notices
+
+
+def test_only_an_ended_invitation_is_said_to_give_nothing(conn, acs, ids):
+    invited, _ = acs.user.new_invitation()
+    obstacle = "select obstacle from acs.obstacle(%s, %s)"
+    assert conn.execute(obstacle, [ids.lab, invited]).fetchall() == []
+    end(conn, invited)
+    assert conn.execute(obstacle, [ids.app, invited]).fetchall() == [("user inactive",)]
+
+
+def test_a_link_gets_no_creators_privilege_and_no_role_that_manages(conn, acs, ids, tried):
+    link, _ = acs.user.new_link()
+    conn.execute("""create table cards (id int primary key, project text);
+                    select acs.protect_as_projects('cards', 'id', 'card',
+                        parent_column => 'project', parent_kind => 'project',
+                        creator_privilege => 'owner')""")
+    role = acs.permission.define(ids.app, "helper", ["developer"])
+    acs.permission.grant_permission(ids.app, link, role)
+    assert tried(None, "select acs_permission.define({app}, 'helper', '{{owner}}')") == "42501"
+    acs.set_current_user(link)
+    conn.execute("insert into cards values (1, 'app')")
+    assert acs.project.access_level(acs.project.id("1", kind="card"), link) == 30

@@ -58,7 +58,9 @@ begin
     where r.role_id in (select a.role_id from acs.user_roles a where a.user_id = user_id);
     delete from acs.project_shares s where s.party_id = user_id;
     delete from acs.permissions p where p.party_id = user_id;
-    delete from acs.membership_rels r where r.member_id = user_id and r.member_state <> 'banned';
+    delete from acs.membership_rels r where r.member_id = user_id and r.member_state <> 'banned'
+                                        and r.rel_type <> 'followed_membership';
+    -- What followed tables gave goes with these. A table that follows the user refuses it.
     with moved as (delete from acs.user_identities i where i.user_id = user_id returning i)
     select array_agg(m.i) into v_identities from moved m;
     insert into acs.user_identities (issuer, subject, user_id)

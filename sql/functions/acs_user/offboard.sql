@@ -84,10 +84,12 @@ begin
                coalesce(e.explanation, 'handed over to ' || acs_private.label(successor_id))
         from (values ('group', 'seat', array(select distinct r.group_id from acs.membership_rels r
                                              where r.member_id = user_id and r.group_id = any (v_group_ids)
-                                               and r.rights = 2 and r.member_state = 'approved')),
-                     ('project', 'ownership', array(select distinct g.source_id from acs_private.grants g
-                                                    where g.party_id = user_id and g.source_id = any (v_project_ids)
-                                                      and g.access_level = 50 and g.period && acs_private.from_now()))
+                                               and r.rights = 2 and r.member_state = 'approved'
+                                               and r.rel_type <> 'followed_membership')),
+                     ('project', 'ownership', array(select distinct g.project_id from acs_private.given_by_hand g
+                                                    where g.party_id = user_id and g.project_id = any (v_project_ids)
+                                                      and acs_private.includes_p(g.privilege, 'owner')
+                                                      and g.period && acs_private.from_now()))
              ) k (object_kind, kind, ids),
              acs_private.end_holdings(user_id, k.kind, k.ids, successor_id) e,
              lateral (select case when e.object_id = any (v_seen_ids) then e.object_id end) s (id);
@@ -175,7 +177,7 @@ comment on function acs_user.offboard is
 'Ends the user''s memberships and requests in the group and all inside it, and their own shares and
 grants behind those groups'' walls. With no group: all of those everywhere, and their roles. Future ones
 go too; bans stay. Returns a row for each role, group and project, with ended_p false and a reason for
-what is left: rule group, last owner, last moderator, last administrator, not allowed, open account, or
+what is left: rule group, followed table, last owner, last moderator, last administrator, not allowed, open account, or
 items (those of a group that the user wrote, is assigned or was shown).
 The reason ''no owner left'' marks a project that they owned and that nobody owns now: below the top, or
 through a membership, or while inactive. The id and name of what an acting user may not know of are null.

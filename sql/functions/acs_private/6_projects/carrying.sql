@@ -1,4 +1,5 @@
--- Giving one user what another has: for accepting, merging and handing over to a successor.
+-- Giving one user what another has: for accepting, merging and handing over to a successor. What a followed
+-- table gave is not ours to give.
 
 create or replace function acs_private.lock_holdings(user_id bigint, into_user_id bigint)
 returns void
@@ -77,6 +78,7 @@ begin
            r.creation_user
     from (select * from acs.membership_rels r
           where r.member_id = user_id and r.member_state in ('approved', 'needs approval')
+            and r.rel_type <> 'followed_membership'
             and (r.valid_until <= clock_timestamp()) is not true and r.group_id <> all (v_banned_ids)
             and (moderated_ids is null or r.group_id = any (moderated_ids) and r.rights = 2) offset 0) r
     left join acs.membership_rels k
@@ -108,11 +110,11 @@ begin
     with better as materialized (
         select g.project_id, g.share_p, g.privilege, g.access_level, g.passed_walls,
                lower(p.period) as valid_from, upper(p.period) as valid_until
-        from (select * from acs_private.grant_index g
+        from (select * from acs_private.given_by_hand g
               where g.party_id = user_id and (upper(g.period) <= clock_timestamp()) is not true
                 and (owned_ids is null or g.project_id = any (owned_ids) and acs_private.includes_p(g.privilege, 'owner'))
               offset 0) g
-        left join acs_private.grant_index k
+        left join acs_private.given_by_hand k
             on (k.project_id, k.party_id, k.share_p) = (g.project_id, into_user_id, g.share_p)
            and (g.share_p or k.privilege = g.privilege),
              acs_private.walls_around(g.project_id) w (ids),

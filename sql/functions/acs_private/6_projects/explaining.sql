@@ -37,13 +37,16 @@ as $$
 #variable_conflict use_variable
 declare
     v_reader_id constant bigint := acs_private.stamped('acting');
-    v_state constant text := (select u.user_state from acs.users u where u.user_id = party_id);
+    v_state constant text := (select case when u.stand_in_until <= clock_timestamp() then 'deleted'
+                                          else coalesce(u.stand_in, u.user_state) end
+                              from acs.users u where u.user_id = party_id);
     v_term constant tstzmultirange :=
         tstzmultirange(acs_private.period(valid_from, valid_until)) * acs_private.from_now();
 begin
     if isempty(v_term) then
         return query select 'expired', 'it ended on ' || acs_private.moment_words(valid_until);
-    elsif acs_private.kept_out_p(object_id, party_id, passed_walls, v_term) then
+    -- Whoever accepts an invitation may be inside.
+    elsif v_state is distinct from 'invitation' and acs_private.kept_out_p(object_id, party_id, passed_walls, v_term) then
         return query select 'wall', 'the party is outside a wall, and has no pass through it'
         where exists (select from acs.parties p where p.party_id = party_id)
           and (v_reader_id is null or acs.can_see_p(object_id, v_reader_id, true));

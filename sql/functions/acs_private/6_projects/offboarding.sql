@@ -19,7 +19,7 @@ begin
             perform acs_role.unassign(user_id, r.role_name) from acs.roles r where r.role_id = any (ids);
         when 'group' then
             delete from acs.membership_rels r
-            where r.member_id = user_id and r.group_id = any (ids)
+            where r.member_id = user_id and r.group_id = any (ids) and r.rel_type <> 'followed_membership'
               and r.member_state in ('approved', 'needs approval')
               and (r.valid_until <= clock_timestamp()) is not true;
         when 'project' then
@@ -49,7 +49,14 @@ begin
             where g.project_id = i.id and g.party_id = successor_id and acs_private.includes_p(g.privilege, 'owner')
               and acs_private.grant_term(g, successor_id, acs_private.walls_around(i.id)) && acs_private.from_now());
         perform acs_private.forget_owners(ids || 0::bigint);
-        return query select unnest(ids), null, null;
+        return query
+        select i.id, f.reason, f.explanation
+        from unnest(ids) i (id)
+        left join (values ('followed table', 'a followed table gives it: change the row there')) f (reason, explanation)
+            on kind = 'project' and exists (select from acs_private.grant_index g
+                                            where g.project_id = i.id and g.party_id = user_id)
+            or kind = 'group' and exists (select from acs.membership_rels r where r.group_id = i.id
+                                          and r.member_id = user_id and r.rel_type = 'followed_membership');
         return;
     exception when insufficient_privilege or sqlstate '23G02' or sqlstate '23G03' or sqlstate '23G04' then
         get stacked diagnostics v_rule = constraint_name;
