@@ -44,6 +44,10 @@ create index audit_entries_group_ix on acs_private.audit_entries (group_id, chan
     where group_id is not null;
 create index audit_entries_project_ix on acs_private.audit_entries (project_id, change_id)
     where project_id is not null;
+-- For acs_private.removals.
+create index audit_entries_removal_ix on acs_private.audit_entries ((coalesce(
+    old_values ->> 'parent_id', split_part(coalesce(old_values ->> 'child_privilege', old_values ->> 'privilege'), '/', 1))))
+    where action = 'delete' and subject in ('project', 'grant', 'privilege inclusion');
 
 comment on table acs_private.audit_entries is 'The rows behind acs.audit_log.';
 comment on column acs_private.audit_entries.era is 'See acs_private.audit_era.';

@@ -1,5 +1,6 @@
 create or replace trigger audit_entries_fixed before update on acs_private.audit_entries
-    for each statement execute function acs_private.on_fixed_column('an entry');
+    for each statement when (current_setting('partygraph.erasing', true) is distinct from 'names')
+    execute function acs_private.on_fixed_column('an entry');
 
 create or replace trigger audit_entries_no_truncate before truncate on acs_private.audit_entries
     for each statement execute function acs_private.on_truncate();

@@ -21,3 +21,11 @@ comment on column acs.audit_log.actor_id is
 'The call''s actor_id or creation_user, else the transaction''s current user, else null.';
 comment on column acs.audit_log.database_role is 'The caller''s role, after any SET ROLE.';
 comment on column acs.audit_log.login_role is 'The role that the session connected as.';
+
+create or replace view acs_private.removals as
+select e.subject, e.project_id, coalesce(e.old_values ->> 'parent_id', split_part(
+           coalesce(e.old_values ->> 'child_privilege', e.old_values ->> 'privilege'), '/', 1)) as home
+from acs_private.audit_entries e where e.action = 'delete' and e.subject in ('project', 'grant', 'privilege inclusion');
+
+comment on view acs_private.removals is
+'Deleted projects by their parent''s id, and ended grants and inclusions of a role by the start of its name.';

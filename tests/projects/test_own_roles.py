@@ -108,7 +108,7 @@ def test_nothing_outside_its_project_may_name_a_role(conn, acs, t):
         (INCLUDE, [t.theirs, t.role]),
         (INCLUDE, [t.role, inner]),
         ("update acs.projects set wall_group_id = %s, pass_privilege = %s", [group, t.role]),
-        ("select acs.protect('notes', 'project_id', read_privilege => %s)", [t.role]),
+        ("select acs.protect('notes', null, 'project_id', read_privilege => %s)", [t.role]),
     ]:
         with pytest.raises(psycopg.errors.NoDataFound, match="does not exist here"):
             conn.execute(statement, values)
@@ -197,3 +197,38 @@ def test_roles_go_with_their_project(conn, acs, t):
         acs.project.delete(t.acme, subtree_p=True)
     left = conn.execute("select privilege from acs.privileges where privilege like 'acs:%'")
     assert left.fetchall() == [(t.theirs,)]
+
+
+def test_the_log_trials_and_the_cache_know_of_a_change_and_whom_it_concerns(acs, t):
+    acs.permission.grant_permission(t.folder, t.bob, acs.permission.define(t.acme, "b", [t.role]))
+    acs.permission.grant_permission(t.globex, t.cy, t.theirs)
+    cursor = acs.audit_cursor()
+    with acs.trial() as trial:
+        acs.permission.define(t.acme, "reviewer", ["developer"])
+    assert [(change.user_id, change.object_id) for change in trial.changes] == [(t.bob, t.folder)]
+    acs.permission.define(t.acme, "reviewer", ["developer"])
+    assert acs.access_changes(after=cursor)[:2] == (False, [t.bob])
+    acs.project.move(t.folder, t.vault)
+    assert acs.access_changes(after=cursor)[:2] == (False, [t.ann, t.bob])
+    seen = [entry.description for entry in acs.audit_history(viewer_id=t.ann)]
+    assert f'added inclusion of "developer" in the privilege "{t.role}"' in seen
+    assert t.theirs not in str(seen)
+
+
+def test_an_export_names_roles_by_their_projects_keys(acs, t, cli, new_database, tmp_path):
+    role = cli("project", "define", "folder", "a/b", t.role, "deploy").out.strip()
+    acs.permission.define(t.vault, "empty", [])
+    acs.permission.grant_permission(t.folder, acs.group.new("Team", group_key="team"), role)
+    cli("export", str(tmp_path / "a"))
+    other = new_database()
+    for _ in range(2):
+        imported = cli("import", str(tmp_path / "a"), "--dsn", other)
+        assert imported.code == 0, imported.err
+    cli("export", str(tmp_path / "b"), "--dsn", other)
+    for name in "project_roles.csv", "permissions.csv", "privileges.csv":
+        one, two = ((tmp_path / folder / name).read_text("utf-8-sig") for folder in "ab")
+        assert one == two
+        assert "acs:" not in one
+    assert (
+        "folder,project,a/b,reviewer,acme,project" in (tmp_path / "b/project_roles.csv").read_text()
+    )

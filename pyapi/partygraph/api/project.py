@@ -111,6 +111,10 @@ class Projects(Package[C]):
         """Delete a project with its shares and grants; with `subtree_p`, all below it too."""
 
     @sql_function
+    def purge(self, project_id: int, *, group_ids: list[int] = DEFAULT) -> None:
+        """Delete a tenant with its wall's group and teams, and take their names out of the log."""
+
+    @sql_function
     def move(self, project_id: int, parent_id: int | None, *, top_p: bool | None = DEFAULT) -> None:
         """Put a project, with all below it, inside another; None puts it at the top."""
 

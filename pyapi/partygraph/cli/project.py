@@ -49,6 +49,10 @@ def register(commands: Commands) -> None:
     command(delete, "delete a project with its shares and grants").add_argument(
         "--subtree", action="store_true", help="and all the projects inside it"
     )
+    command(purge, "delete a tenant with its wall's group and teams, and their names in the log")
+    parser = command(define, "define a role of the project's own, or replace what it includes")
+    parser.add_argument("role", metavar="NAME")
+    parser.add_argument("includes", metavar="PRIVILEGE", nargs="*")
 
     _add_need(command(users, "list the users who have a project now"))
     command(shares, "list a project's shares, in force or not")
@@ -133,6 +137,18 @@ def delete(args: Args) -> None:
             )
         acs.project.delete(project_id, subtree_p=args.subtree)
     _print_done(args, project_id, "deleted")
+
+
+def purge(args: Args) -> None:
+    with open_acs(args) as acs:
+        acs.project.purge(project_id := _project(acs, args))
+    _print_done(args, project_id, "purged")
+
+
+def define(args: Args) -> None:
+    with open_acs(args) as acs:
+        role = acs.permission.define(_project(acs, args), args.role, args.includes)
+    print_result(args, {"privilege": role}, role)
 
 
 def users(args: Args) -> None:

@@ -7,7 +7,7 @@ import psycopg
 from psycopg import sql
 
 from partygraph.transfer.exporting.output import Output, moment, writing
-from partygraph.transfer.merging.target import no_account
+from partygraph.transfer.merging.target import no_account, role_project
 from partygraph.transfer.reading.tables import PROFILE_COLUMNS, PROFILE_PREFIX, TABLES
 from partygraph.transfer.report import ExportReport
 from partygraph.transfer.text import word
@@ -19,6 +19,13 @@ _MAIN = ("users", "groups", "components", "members", "grants")
 def _group(group_id: str) -> str:
     return f"""(select coalesce(g.group_key, 'group:' || g.group_id) from acs.groups g
                 where g.group_id = {group_id})"""
+
+
+def _privilege(name: str) -> str:
+    """A project's own role is written with that project's key in place of its id."""
+    home = f"from acs.projects r where r.project_id = {role_project(name)}"
+    return f"""coalesce((select substring({name} from '/(.*)') {home}), {name}) as privilege,
+        (select r.project_key {home}) as role_project, (select r.kind {home}) as role_kind"""
 
 
 def _person(person_id: str) -> str:
@@ -63,7 +70,8 @@ _QUERIES = {
     "privileges": f"""
         select privilege, child_privilege
         from acs.privileges left join acs.privilege_hierarchy using (privilege)
-        where privilege not in {_LEVELS} or child_privilege not in {_LEVELS} order by 1, 2""",
+        where (privilege not in {_LEVELS} or child_privilege not in {_LEVELS})
+          and {role_project("privilege")} is null order by 1, 2""",
     "users": f"""
         select email, first_names, last_name, screen_name, external_id, user_state,
                email_verified_p::text, url, {", ".join(PROFILE_COLUMNS)}, service_p::text,
@@ -102,13 +110,18 @@ _QUERIES = {
                nullif(a.kind, t.kind) as parent_kind, t.inherit_p::text,
                {_group("t.wall_group_id")} as wall_group, t.pass_privilege
         from acs.projects t left join acs.projects a on a.project_id = t.parent_id order by 3, 1""",
+    "project_roles": f"""
+        select j.project_key as project, j.kind, substring(t.privilege from '/(.*)') as role_name,
+               {_privilege("h.child_privilege")}
+        from acs.privileges t join acs.projects j on j.project_id = {role_project("t.privilege")}
+        left join acs.privilege_hierarchy h using (privilege) order by 2, 1, 3, 4, 5""",
     "grants": f"""
         select {_GIVEN}, level_name as access_level, kind, {_PERIOD}, {_PASS}
         from acs.project_shares t join acs.projects using (project_id)
         join acs.access_levels using (access_level)
         where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3""",
     "permissions": f"""
-        select {_GIVEN}, privilege, kind,
+        select {_GIVEN}, {_privilege("privilege")}, kind,
                case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}, {_PASS}
         from acs.permissions t join acs.projects using (project_id)
         where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3, 4""",

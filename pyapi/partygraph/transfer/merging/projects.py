@@ -1,5 +1,7 @@
 """Projects, their tree, privileges, and what is given on them."""
 
+from dataclasses import replace
+
 from partygraph.transfer.merging.target import (
     PERIOD,
     Check,
@@ -7,6 +9,7 @@ from partygraph.transfer.merging.target import (
     delete,
     not_both,
     party,
+    role_project,
     update,
 )
 
@@ -122,6 +125,44 @@ PARENTS = Target(
 )
 
 
+def _known(privilege: str) -> Check:
+    return Check(
+        f"{privilege} not in (select privilege from acs.privileges)",
+        "privilege",
+        f"""format('there is no privilege "%s". Declare it in privileges.csv.', {privilege})""",
+    )
+
+
+_FULL_NAME = """case when s.role_project is null then s.privilege else coalesce(
+    (select 'acs:' || r.project_id from acs.projects r
+     where r.kind = coalesce(s.role_kind, 'project') and r.project_key = s.role_project),
+    s.role_project) || '/' || s.privilege end"""
+_ROLES = f"""
+    select s.n, s.origin, s.line, j.project_id, 'acs:' || j.project_id || '/' || s.role_name as privilege,
+           {_FULL_NAME} as child_privilege
+    from import_project_roles s
+    left join acs.projects j on j.kind = coalesce(s.kind, 'project') and j.project_key = s.project"""
+
+ROLES = replace(
+    PRIVILEGES,
+    name="project_roles",
+    table="project_roles",
+    source=_ROLES,
+    checks=[Check("s.project_id is null", "project", "'there is no such project'")],
+)
+
+ROLE_PARTS = replace(
+    INCLUSIONS,
+    name="role_parts",
+    table="project_roles",
+    source=f"select * from ({_ROLES}) s where privilege || child_privilege is not null",
+    existing=f"select {role_project('privilege')} as id, * from acs.privilege_hierarchy",
+    carried=["project_id"],
+    new_id="p.project_id",
+    checks=[_known("s.child_privilege")],
+)
+
+
 def _given(
     name: str,
     table: str,
@@ -129,6 +170,7 @@ def _given(
     keys: list[str],
     fields: dict[str, str],
     check: Check,
+    staged: str = "",
     **derived: str,
 ) -> Target:
     """Shares or grants. `what` is SQL for the level or the privilege in words."""
@@ -141,7 +183,7 @@ def _given(
     return Target(
         name=name,
         source=f"""
-            select s.*, j.project_id from import_{name} s
+            select s.*, j.project_id from {staged or f"import_{name}"} s
             join acs.projects j on j.kind = coalesce(s.kind, 'project')
                                and j.project_key = s.project""",
         refs={"group_id": ("group", "group"), "user_id": ("user", "user")},
@@ -189,4 +231,4 @@ PERMISSIONS = _given(
     _declared("privilege"),
 )
 
-ALL = (PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, GRANTS, PERMISSIONS)
+ALL = (PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, ROLES, ROLE_PARTS, GRANTS, PERMISSIONS)

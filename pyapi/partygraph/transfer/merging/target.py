@@ -102,6 +102,11 @@ def no_account(party_id: str) -> str:
     return f"not exists (select from acs.users u where u.user_id = {party_id})"
 
 
+def role_project(privilege: str) -> str:
+    """SQL for the id of the project whose own role this is, or null."""
+    return f"substring({privilege} from '^acs:([1-9][0-9]*)/')::bigint"
+
+
 def digest(text: str) -> str:
     """SQL for a tag. A key may hold a name, and a record outlives the person."""
     return f"encode(sha256(convert_to({text}, 'UTF8')), 'hex')"

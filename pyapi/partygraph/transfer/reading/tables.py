@@ -81,6 +81,7 @@ _PERIOD = (Column("valid_from", cells.START, "from start starts startdate starts
 _IDS = (Column("directory_id", ID), Column("issuer", TEXT, None))
 _REL_TYPE = Column("rel_type", TEXT, "relationtype")
 _URL = Column("url", TEXT)
+_ROLE_OF = Column("role_project", KEY), Column("role_kind", TEXT)
 _KIND = Column("kind", TEXT, "projectkind")
 
 # In the order of reading: users.csv may use the fields that profile_fields.csv declares.
@@ -229,6 +230,17 @@ _TABLES = (
         telling="project projectkey projectid projectname",
     ),
     Table(
+        "project_roles",
+        "",
+        ["project", "role_name"],
+        _PROJECT,
+        _KIND,
+        Column("role_name", TEXT),
+        Column("privilege", TEXT, "includes"),
+        *_ROLE_OF,
+        telling="roleproject includes",
+    ),
+    Table(
         "grants",
         "grant shares projectshares",
         ["project", "group user", "access_level"],
@@ -251,6 +263,7 @@ _TABLES = (
         _GROUP,
         _HOLDER,
         Column("privilege", TEXT, "permission"),
+        *_ROLE_OF,
         Column("min_rights", RIGHTS),
         Column("through_wall_p", BOOLEAN, "throughwall"),
         _KIND,

@@ -33,7 +33,8 @@ declare
            and ($6 is null or e.changed_at >= $6) and ($7 is null or e.changed_at < $7)
            and ($8 is null or e.change_id < $8)
            and ($10 is null or e.subject = 'membership' and e.group_id = any ($10)
-                or e.subject in ('project', 'share', 'grant') and e.project_id = any ($11))
+                or e.subject in ('project', 'share', 'grant', 'privilege', 'privilege inclusion')
+                   and e.project_id = any ($11))
          order by %s e.change_id desc limit $9)$sql$;
 begin
     -- Planned for the filters given. A party can be at either end: one ordered scan for each. With
@@ -63,7 +64,7 @@ comment on function acs.audit_history is
 'The logged changes that pass every filter given, newest first. party_id and group_id each match
 either end of a relation; the time is in [since, until). A deleted party or project keeps its history.
 With viewer_id, only what that user may read: all for an administrator, and for others the memberships
-of the groups that they manage, and the projects that they maintain with their shares and grants. Its
+of the groups that they manage, and the projects that they maintain with their shares, grants and roles. Its
 descriptions may name what they could not look up. With renames_p, the values of a rename hold both names.';
 
 create or replace function acs.trim_audit_log(older_than interval)

@@ -80,8 +80,10 @@ declare
         'user', 'membership', 'rule membership', 'composition', 'share', 'grant',
         'role assignment', 'status assignment'];
     -- What the deletion of one of these takes with it is logged by itself.
-    v_harmless constant text[] := '{party,identity,group,rule,privilege,project}';
+    v_harmless constant text[] := '{party,identity,group,rule,privilege,project,names}';
     v_parent_ids bigint[];
+    v_moved_ids bigint[];
+    v_roles text[];
     v_heir_ids bigint[];
     v_marks acs_private.feed_mark[];
     v_late bigint[];
@@ -103,31 +105,46 @@ begin
     -- A subject that is in neither list concerns everyone, so a new one errs on the safe side.
     select count(*) >= v_most or count(*) filter (
                where e.subject <> all (v_of_one_party || v_harmless)
-                  -- A move, a cut, a wall or a cap; not a new name or key.
-                  or e.subject = 'project' and (not e.new_values @> e.old_values
-                                                or e.new_values -> 'caps' <> e.old_values -> 'caps')) > 0,
+                 and (e.subject <> 'privilege inclusion' or e.project_id is null)) > 0,
            coalesce(array_agg(distinct e.party_id) filter (
                where e.subject = any (v_of_one_party)), '{}'),
-           array_agg(distinct (coalesce(e.new_values, e.old_values) ->> 'parent_id')::bigint) filter (
-               where e.subject = 'project' and e.action <> 'update')
-    into everyone_p, party_ids, v_parent_ids
-    from (select e.* from acs_private.audit_entries e
-          where e.change_id = any (v_late)
-          union all
-          (select e.* from acs_private.audit_entries e
-           where e.change_id > v_marks[1].change_id order by e.change_id limit v_most)) e;
+           array_agg(distinct (e.old_values ->> 'parent_id')::bigint) filter (where e.placed_p)
+           || array_agg(distinct (e.new_values ->> 'parent_id')::bigint) filter (where e.placed_p),
+           array_agg(distinct e.project_id) filter (where e.placed_p and e.action = 'update'),
+           array_agg(distinct coalesce(e.new_values, e.old_values) ->> 'privilege') filter (
+               where e.subject = 'privilege inclusion')
+    into everyone_p, party_ids, v_parent_ids, v_moved_ids, v_roles
+    -- placed_p: a project that comes or goes, or a move, cut, wall or cap; not a new name or key.
+    from (select e.*, e.subject = 'project' and (e.action <> 'update' or not e.new_values @> e.old_values
+                                                  or e.new_values -> 'caps' <> e.old_values -> 'caps') as placed_p
+          from (select e.* from acs_private.audit_entries e
+                where e.change_id = any (v_late)
+                union all
+                (select e.* from acs_private.audit_entries e
+                 where e.change_id > v_marks[1].change_id order by e.change_id limit v_most)) e) e;
 
-    -- A project that comes or goes concerns those who inherit from its parent. Whatever has changed
-    -- that since, such as a revocation or the parent's own deletion, has an entry of its own.
-    if not everyone_p and v_parent_ids is not null then
+    -- Such a project concerns those who inherit from its parents, or are given something at or below it, and a
+    -- project's own role those who have it. Whatever has changed that since has an entry of its own.
+    if not everyone_p and (v_parent_ids is not null or v_roles is not null) then
+        v_moved_ids := array(
+            with recursive walk (id) as (
+                select unnest(v_moved_ids)
+                union
+                select unnest(array(select p.project_id from acs.projects p where p.parent_id = w.id limit v_most))
+                from walk w
+            )
+            select w.id from walk w limit v_most);
+        v_roles := acs_private.privileges_above(v_roles);
         v_heir_ids := array(
             select g.party_id
-            from (select distinct c.source_id from acs_private.project_closure c
-                  where c.project_id = any (v_parent_ids)) c,
+            from (select c.source_id from acs_private.project_closure c where c.project_id = any (v_parent_ids)
+                  union select unnest(v_moved_ids)) c,
                  lateral (select g.party_id from acs_private.grant_index g
                           where g.project_id = c.source_id offset 0) g
+            union all
+            select g.party_id from acs.permissions g where g.privilege = any (v_roles)
             limit v_most);
-        everyone_p := cardinality(v_heir_ids) >= v_most;
+        everyone_p := greatest(cardinality(v_heir_ids), cardinality(v_moved_ids)) >= v_most;
         party_ids := array(select unnest(party_ids) union select unnest(v_heir_ids) order by 1);
     end if;
 end;

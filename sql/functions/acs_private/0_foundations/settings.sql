@@ -22,7 +22,7 @@
 -- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
 -- left_*         the transaction ends           where the row last deleted from a partition was
 -- rule_of        one call by acs.apply_model    the table whose rule acs.protect_again is only to return
--- erasing        acs_user.erase returns         the user who is being erased
+-- erasing        its function returns           the user who is being erased, or "names" in forget_names
 -- queued         the transaction ends           the guards of privileges for which it has an advisory lock
 -- sweeps         the transaction ends           a dot for each sweep that took a subtransaction
 -- trial          the trial is rolled back       stamped: nothing; a trial is under way
