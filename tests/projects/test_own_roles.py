@@ -203,9 +203,9 @@ def test_the_log_trials_and_the_cache_know_of_a_change_and_whom_it_concerns(acs,
     acs.permission.grant_permission(t.folder, t.bob, acs.permission.define(t.acme, "b", [t.role]))
     acs.permission.grant_permission(t.globex, t.cy, t.theirs)
     cursor = acs.audit_cursor()
-    with acs.trial() as trial:
+    with acs.trial():
         acs.permission.define(t.acme, "reviewer", ["developer"])
-    assert [(change.user_id, change.object_id) for change in trial.changes] == [(t.bob, t.folder)]
+        assert [(c.user_id, c.object_id) for c in acs.trial_changes()] == [(t.bob, t.folder)]
     acs.permission.define(t.acme, "reviewer", ["developer"])
     assert acs.access_changes(after=cursor)[:2] == (False, [t.bob])
     acs.project.move(t.folder, t.vault)

@@ -64,7 +64,8 @@ def test_one_call_deletes_a_tenant_and_its_names_and_no_others(conn, acs):
 def test_a_tenant_of_rows_goes_with_its_row_and_one_call(conn, acs, followed):
     conn.execute("""
         create table orgs (id int primary key, name text);
-        create table pages (id int primary key, org int references orgs on delete cascade, title text);
+        create table pages (
+            id int primary key, org int references orgs on delete cascade, title text);
         create index on pages (org);
         insert into orgs values (1, 'acme');
         insert into pages values (1, 1, 'acme plans'), (2, 1, 'acme draft');

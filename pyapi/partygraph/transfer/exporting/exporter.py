@@ -124,7 +124,7 @@ _QUERIES = {
         select {_GIVEN}, {_privilege("privilege")}, kind,
                case min_rights when 2 then 'moderator' end as min_rights, {_PERIOD}, {_PASS}
         from acs.permissions t join acs.projects using (project_id)
-        where t.party_id not in {_STAND_INS} order by 5, 1, 2, 3, 4""",
+        where t.party_id not in {_STAND_INS} order by 7, 1, 2, 3, 4, 5""",
     "roles": f"""
         select {_USER}, role_name as role, {_PERIOD}
         from acs.roles left join acs.user_roles t using (role_id) order by 1, 2, 3""",

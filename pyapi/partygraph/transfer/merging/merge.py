@@ -34,7 +34,15 @@ _RELATIONS = (
     relations.STATUSES,
 )
 # Old rows of these could stand in the way of new ones, as a cycle or an overlap.
-_REMOVED_FIRST = ("rules", "components", "constraints", "inclusions", "roles", "statuses")
+_REMOVED_FIRST = (
+    "rules",
+    "components",
+    "constraints",
+    "inclusions",
+    "role_parts",
+    "roles",
+    "statuses",
+)
 # New moderators come before old ones go, and relations go before their ends.
 _REMOVED_LAST = (
     "members",

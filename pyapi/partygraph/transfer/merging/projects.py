@@ -125,23 +125,15 @@ PARENTS = Target(
 )
 
 
-def _known(privilege: str) -> Check:
-    return Check(
-        f"{privilege} not in (select privilege from acs.privileges)",
-        "privilege",
-        f"""format('there is no privilege "%s". Declare it in privileges.csv.', {privilege})""",
-    )
-
-
 _FULL_NAME = """case when s.role_project is null then s.privilege else coalesce(
     (select 'acs:' || r.project_id from acs.projects r
      where r.kind = coalesce(s.role_kind, 'project') and r.project_key = s.role_project),
     s.role_project) || '/' || s.privilege end"""
 _ROLES = f"""
-    select s.n, s.origin, s.line, j.project_id, 'acs:' || j.project_id || '/' || s.role_name as privilege,
-           {_FULL_NAME} as child_privilege
-    from import_project_roles s
-    left join acs.projects j on j.kind = coalesce(s.kind, 'project') and j.project_key = s.project"""
+    select s.n, s.origin, s.line, j.project_id, {_FULL_NAME} as child_privilege,
+           'acs:' || j.project_id || '/' || s.role_name as privilege
+    from import_project_roles s left join acs.projects j
+        on j.kind = coalesce(s.kind, 'project') and j.project_key = s.project"""
 
 ROLES = replace(
     PRIVILEGES,
@@ -159,7 +151,7 @@ ROLE_PARTS = replace(
     existing=f"select {role_project('privilege')} as id, * from acs.privilege_hierarchy",
     carried=["project_id"],
     new_id="p.project_id",
-    checks=[_known("s.child_privilege")],
+    checks=[_declared("child_privilege")._replace(column="privilege")],
 )
 
 
@@ -229,6 +221,8 @@ PERMISSIONS = _given(
     ["privilege"],
     {"min_rights": "coalesce({min_rights}, 1)"},
     _declared("privilege"),
+    staged=f"""(select r.* from import_permissions s,
+        jsonb_populate_record(s, jsonb_build_object('privilege', {_FULL_NAME})) r)""",
 )
 
 ALL = (PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, ROLES, ROLE_PARTS, GRANTS, PERMISSIONS)
