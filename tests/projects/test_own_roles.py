@@ -108,7 +108,7 @@ def test_nothing_outside_its_project_may_name_a_role(conn, acs, t):
         (INCLUDE, [t.theirs, t.role]),
         (INCLUDE, [t.role, inner]),
         ("update acs.projects set wall_group_id = %s, pass_privilege = %s", [group, t.role]),
-        ("select acs.protect('notes', null, 'project_id', read_privilege => %s)", [t.role]),
+        ("select acs.protect('notes', null, 'project_id', write_privilege => %s)", [t.role]),
     ]:
         with pytest.raises(psycopg.errors.NoDataFound, match="does not exist here"):
             conn.execute(statement, values)
