@@ -15,7 +15,7 @@ from partygraph.transfer.session import Session
 NOT_LOGGED = {
     "the entry has its own time and actor": "*.creation_date *.creation_user *.creation_ip",
     "fixed, or derived from what is logged": """
-        parties.group_p parties.object_type *.lineage settings.only_row_p""",
+        parties.group_p parties.object_type *.lineage settings.only_row_p projects.wall_mark""",
     "decides no right": "parties.url users.screen_name users.password_question groups.attributes",
     "personal, and the log outlives an erasure": "user_identities.subject",
 }
@@ -27,6 +27,7 @@ NOT_EXPORTED = {
     "derived from what is exported": """
         group_member_index.* group_component_index.* group_type_index.* parties.object_type""",
     "exported through acs_user.profile": "profile_values.*",
+    "each database marks its own walls": "projects.wall_mark *.passed_walls",
     "follows from the rule": "group_rules.built_in_p",
     "history and bookkeeping": """
         user_state_changes.* user_visits.* import_sources.* import_records.* users.erased_at""",

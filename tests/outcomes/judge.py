@@ -35,7 +35,7 @@ class Change:
         self.her_walls = [
             id_
             for id_, project in before.projects.items()
-            if project.wall and self.holds(OWNER, id_)
+            if self.hers.rights(user, project.wall) and self.holds(OWNER, id_)
         ]
 
     def holds(self, level: int, project: int | None, day: int = 0) -> bool:
@@ -91,7 +91,7 @@ def sharing_changes_by_right(change: Change) -> Iterator[Breach]:
         if None in (old.project, new.project):
             continue
         was, now = change.before.projects[old.project], change.after.projects[new.project]
-        fenced = (was.inherits, was.wall) != (now.inherits, now.wall)
+        fenced = was._replace(parent=now.parent) != now
         if fenced and not change.holds(OWNER, old.project):
             yield change.trespass(1, "cut or walled", old)
     rows = {old.project: old for old, _ in change.kept_projects}
@@ -126,6 +126,7 @@ def nobody_gains_more_than_she_could_give(change: Change) -> Iterator[Breach]:
     def lasting(project, day):  # Whoever could hand it back gets it for no longer than she has it.
         return max(DEVELOPER, change.hers.level(change.user, project, day))
 
+    passable = {each: change.hers.passable(change.user, each) for each in change.before.projects}
     gifts = {
         Grant(
             project,
@@ -133,6 +134,7 @@ def nobody_gains_more_than_she_could_give(change: Change) -> Iterator[Breach]:
             min(change.hers.level(change.user, project), lasting(project, day)),
             1,
             day,
+            passable[project],
         )
         for project, user, day in product(change.before.projects, USERS, DAYS)
         if user != change.user and change.holds(MAINTAINER, project)

@@ -28,16 +28,19 @@ class Project(NamedTuple):
     parent: int | None
     inherits: bool
     wall: str | None
+    mark: str | None = None
+    pass_level: int | None = None
 
 
 class Grant(NamedTuple):
-    """A share or a grant, on one of the days that the judge looks at."""
+    """A share or a grant, on one of the judge's days. `passed` has the marks of a pass's walls."""
 
     project: int
     party: str
     level: int
     min_rights: int
     day: int
+    passed: frozenset[str] = frozenset()
 
 
 class Membership(NamedTuple):
@@ -68,17 +71,22 @@ def _each_day(source):
                on tstzrange(valid_from, valid_until) @> now() + day * interval '1 day'"""
 
 
-GRANTS = """(select project_id, party_id, access_level, 1 as min_rights, valid_from, valid_until
-             from acs.project_shares
+# A column that 0.2.0 lacks is read through to_jsonb.
+GRANTS = """(select project_id, party_id, access_level, 1 as min_rights, valid_from, valid_until,
+                    to_jsonb(s) -> 'passed_walls' as passed
+             from acs.project_shares s
              union all
-             select project_id, party_id, access_level, min_rights, valid_from, valid_until
-             from acs.permissions join acs.access_levels on level_name = privilege) g"""
+             select project_id, party_id, access_level, min_rights, valid_from, valid_until,
+                    to_jsonb(s) -> 'passed_walls'
+             from acs.permissions s join acs.access_levels on level_name = privilege) g"""
 RECORDS = (
     " union all ".join(
         f"select '{name}', serial, id, ref, assignee, label, body from {name}" for name in TABLES
     ),
-    "select project_id, kind, project_key, parent_id, inherit_p, wall_group_id from acs.projects",
-    f"select project_id, party_id, access_level, min_rights, day from {_each_day(GRANTS)}",
+    "select project_id, kind, project_key, parent_id, inherit_p, wall_group_id,"
+    " to_jsonb(p) ->> 'wall_mark', access_level from acs.projects p"
+    " left join acs.access_levels on level_name = to_jsonb(p) ->> 'pass_privilege'",
+    f"select project_id, party_id, access_level, min_rights, day, passed from {_each_day(GRANTS)}",
     f"select group_id, member_id, rights, day from {_each_day('acs.membership_rels')}"
     " where member_state = 'approved'",
     "select group_id, component_id from acs.composition_rels",
@@ -95,10 +103,13 @@ def take(world: World) -> Snapshot:
     return Snapshot(
         rows=_linked(rows, projects, names),
         projects={
-            id_: Project(parent, inherits, names.get(wall))
-            for id_, _, _, parent, inherits, wall in projects
+            id_: Project(parent, inherits, names.get(wall), *rest)
+            for id_, _, _, parent, inherits, wall, *rest in projects
         },
-        grants=frozenset(Grant(id_, names[party], *rest) for id_, party, *rest in grants),
+        grants=frozenset(
+            Grant(id_, names[party], *rest, frozenset(passed or ()))
+            for id_, party, *rest, passed in grants
+        ),
         memberships=frozenset(Membership(names[g], names[u], *rest) for g, u, *rest in members),
         components=frozenset((names[outer], names[inner]) for outer, inner in components),
     )
@@ -137,7 +148,7 @@ def ask(world: World) -> Answers:
 
 def freedoms(world: World, tenant: str) -> set[str]:
     """Which of a tenant's own affairs would go through. Each is tried, and rolled back."""
-    ids, (_, *team) = world.ids, TENANTS[tenant]
+    ids, (head, *team) = world.ids, TENANTS[tenant]
     group = ids[f"{tenant}_team"]
     affairs = {
         f"{user} leaves her team": f"select acs.act_as({ids[user]});"
@@ -145,6 +156,10 @@ def freedoms(world: World, tenant: str) -> set[str]:
         for user in team
     }
     affairs[f"{tenant}'s team is deleted"] = f"select acs_group.delete({group})"
+    stranger = ids[next(user for user in USERS if user not in TENANTS[tenant])]
+    affairs[f"{tenant} admits a stranger"] = (
+        f"select acs.act_as({ids[head]}); select acs_group.add_member({ids[tenant]}, {stranger})"
+    )
     possible = set()
     for affair, statements in affairs.items():
         try:

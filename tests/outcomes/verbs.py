@@ -14,6 +14,7 @@ from outcomes.world import (
     PLAIN,
     SOON,
     TABLES,
+    USERS,
     literal,
     project_sql,
 )
@@ -185,6 +186,41 @@ def share(dice):
     level = dice.one_of(*LEVELS.values(), OWNER)
     project = dice.project(max(level, MAINTAINER))
     return f"select acs_project.share({project}, {dice.party()}, {level}{dice.period()})"
+
+
+@verb(5, managing=True)
+def give_pass(dice):
+    """Most often behind a wall, and to someone who is outside it."""
+    walled = [row for row in dice.projects() if dice.access.walls(row.project)]
+    row = dice.likely(walled or dice.projects(), lambda row: dice.level(row) >= MAINTAINER)
+    guest = dice.likely(
+        [*USERS, *GROUPS], lambda u: u in GROUPS or dice.access.shut_out(u, row.project)
+    )
+    name, ends = dice.one_of(*LEVELS), f"{project_sql(row.table, row.key)}, {dice.ids[guest]}"
+    call = dice.one_of(
+        f"acs_project.share({ends}, {LEVELS[name]}",
+        f"acs_permission.grant_permission({ends}, '{name}'",
+    )
+    return f"select {call}{dice.period()}, through_wall_p => true)"
+
+
+@verb(managing=True)
+def widen_pass(dice):
+    change = dice.one_of(
+        "through_wall_p = true", "passed_walls = null", "valid_until = null", "access_level = 30"
+    )
+    where = dice.one_of(
+        f"(project_id, party_id) = ({_given(dice)})",
+        f"through_wall_p and party_id = {dice.party()}",
+    )
+    return f"update acs.project_shares set {change} where {where}"
+
+
+@verb(managing=True)
+def set_pass_privilege(dice):
+    project = dice.project(test=lambda row: dice.state.projects[row.project].wall)
+    privilege = dice.one_of("'guest'", "'maintainer'", "null")
+    return f"update acs.projects set pass_privilege = {privilege} where project_id = {project}"
 
 
 def _given(dice):

@@ -42,26 +42,49 @@ class Access:
         standing = (each for each in self.path(project) if (each, day) not in self.lifted)
         return {self.snapshot.projects[each].wall for each in standing} - {None}
 
+    def _outside(self, user, project, day):
+        """The marks of the walls that she is not inside, by project."""
+        places = {each: self.snapshot.projects[each] for each in self.path(project)}
+        return {
+            each: place.mark
+            for each, place in places.items()
+            if place.wall
+            and (each, day) not in self.lifted
+            and not self.rights(user, place.wall, day)
+        }
+
     def shut_out(self, user: str, project: int | None, day: int = 0) -> bool:
-        return not all(self.rights(user, wall, day) for wall in self.walls(project, day))
+        """She is outside a wall, and no pass gives her anything there."""
+        return bool(self._outside(user, project, day)) and not self.level(user, project, day)
 
     def level(self, user: str, project: int | None, day: int = 0) -> int:
         question = user, project, day
         if question not in self._levels:
-            given = self.given(*question)
-            self._levels[question] = 0 if given and self.shut_out(*question) else given
+            self._levels[question] = max(self._given(*question), default=0)
         return self._levels[question]
 
-    def given(self, user: str, project: int | None, day: int) -> int:
-        """Her level if there were no walls."""
-        best = 0
+    def _given(self, user, project, day):
+        outside = self._outside(user, project, day)
         for source in self.path(project):
             for grant in self._grants[source, day]:
-                if self.rights(user, grant.party, day) >= grant.min_rights:
-                    best = max(best, grant.level)
-            if not self.snapshot.projects[source].inherits:
+                hers = self.rights(user, grant.party, day) >= grant.min_rights
+                if hers and grant.passed.issuperset(outside.values()):
+                    yield grant.level
+            if source in outside or not self.snapshot.projects[source].inherits:
                 break
-        return best
+
+    def passable(self, user: str, project: int) -> frozenset[str]:
+        """The marks of the walls through which she may give a pass to the project today."""
+        places = {each: self.snapshot.projects[each] for each in self.path(project)}
+        return frozenset(
+            place.mark
+            for each, place in places.items()
+            if self.rights(user, place.wall)
+            and (
+                self.level(user, each) == OWNER
+                or (place.pass_level and self.level(user, project) >= place.pass_level)
+            )
+        )
 
     def owned(self, project: int | None, day: int) -> bool:
         return any(self.level(user, project, day) == OWNER for user in USERS)

@@ -122,11 +122,14 @@ class World(ExitStack):
             f"drop table if exists labels, {', '.join(TABLES)};"
             " delete from acs.projects; delete from acs.membership_rels"
         )
+        population = Population(self.ids, random)
         statements = [
             *self._schema(foreign_key),
             "select acs.set_current_user(acs.system_id())",
-            *Population(self.ids, random).statements(),
+            *population.statements(),
         ]
+        if self.owner.execute("select to_regproc('acs.obstacle')").fetchone()[0]:  # Not in 0.2.0.
+            statements += population.passes()
         self.owner.execute(";\n".join(statements))
         return statements
 
@@ -190,6 +193,20 @@ class Population:
             f" values {', '.join(self.shares.values())}"
         )
         yield from self.fences
+
+    def passes(self):
+        """Guests, wherever one lands."""
+        for table in "folders", "folders", "folders", PLAIN, PLAIN:
+            project = project_sql(table, self.random.choice(self.rows[table])[0])
+            guest, level = (
+                self.ids[self.random.choice(USERS)],
+                self.random.choice([DEVELOPER, OWNER]),
+            )
+            yield (
+                "insert into acs.project_shares"
+                " (project_id, party_id, access_level, through_wall_p)"
+                f" values ({project}, {guest}, {level}, true) on conflict do nothing"
+            )
 
     def _tenant(self, tenant, users):
         head, lead, other = users
