@@ -29,6 +29,7 @@ begin
             ('acs_private.grant_index', 'party_id, project_id'),
             ('acs_private.project_closure', 'source_id, project_id'),
             ('acs_private.privilege_closure', '0, 0, privilege'),
+            ('acs.caps', '0, 0, cap'),
             ('acs_private.administrators', 'group_id'),
             ('acs.items', 'item_id, 0, 0, assigned_user_id, assigned_group_id, public_p, deleted_p')
         ) t (name, key_columns)
@@ -44,6 +45,10 @@ $$;
 create or replace trigger trial after insert or update on acs.revisions for each row
     when (current_setting('partygraph.trial', true) <> '' and new.event_type = 'shown to user')
     execute function acs_private.on_trial_write(item_id);
+
+create or replace trigger trial after update of caps on acs.projects for each row
+    when (current_setting('partygraph.trial', true) <> '')
+    execute function acs_private.on_trial_write(0, project_id, 0, caps);
 
 create or replace trigger trial after update of govern_p on acs.groups for each row
     when (current_setting('partygraph.trial', true) <> '')

@@ -18,9 +18,29 @@ where coalesce(m.in_force @> (select clock_timestamp()), false);
 comment on view acs_private.membership_reasons is
 'Each way in which someone is in a group now, in words, and when it ends.';
 
--- project_grants says who has what. The other joins only find the words and the end.
+create or replace view acs_private.kept_grants as
+select g.user_id, g.project_id, g.source_id, g.party_id, g.share_p, g.privilege as given, k.privilege,
+       case when k.privilege = g.privilege then g.access_level
+            else (select l.access_level from acs.access_levels l where l.level_name = k.privilege) end as access_level
+from (select distinct * from acs_private.project_grants) g,
+     lateral (select g.privilege where g.cap_ids is null
+              union all
+              select k.privilege
+              from (select array(select c.included from acs_private.privilege_closure c
+                                 where c.privilege = g.privilege and not exists (
+                                     select generate_series(1, 100) from acs_private.binding_caps b
+                                     where b.user_id = g.user_id and b.project_id = any (g.cap_ids)
+                                       and c.included <> all (b.kept)))
+                    where g.cap_ids is not null offset 0) a (kept), unnest(a.kept) k (privilege)
+              where not exists (select from acs.privilege_hierarchy h
+                                where h.child_privilege = k.privilege and h.privilege = any (a.kept))) k;
+
+comment on view acs_private.kept_grants is 'project_grants, with the largest parts that caps leave of each in its place.';
+
+-- kept_grants says who has what. The other joins only find the words and the end.
 create or replace view acs_private.project_reasons as
-select g.user_id, g.project_id, g.privilege, g.access_level, i.access_level is not null as level_p,
+select g.user_id, g.project_id, g.privilege, g.access_level,
+       g.privilege = any (array(select l.level_name from acs.access_levels l)) as level_p,
        g.source_id <> g.project_id as inherited_p, coalesce(m.nested_p, false) as nested_p,
        least(m.valid_until, i.valid_until) as valid_until,
        case when m.why is null and g.share_p then 'shared with the user'
@@ -30,10 +50,11 @@ select g.user_id, g.project_id, g.privilege, g.access_level, i.access_level is n
        || case when i.passed_walls <> '{}' then ', with a pass' else '' end
        || case when g.source_id = g.project_id then ''
                else (select ', inherited from ' || s.project_key from acs.projects s
-                     where s.project_id = g.source_id) end as why
-from (select distinct * from acs_private.project_grants) g
+                     where s.project_id = g.source_id) end
+       || case when g.privilege = g.given then '' else ', and a cap leaves this of ' || g.given end as why
+from acs_private.kept_grants g
 cross join lateral (
-    select i.access_level, i.min_rights, i.passed_walls, least(upper(i.period), (
+    select i.min_rights, i.passed_walls, least(upper(i.period), (
                select min(w.valid_until)
                from (select x.group_id from acs_private.project_walls x
                      where x.project_id = g.project_id and (i.passed_walls is null or not exists (
@@ -43,7 +64,7 @@ cross join lateral (
                              where r.group_id = x.group_id and r.user_id = g.user_id
                              order by r.valid_until desc limit 1) w)) as valid_until
     from acs_private.grant_index i
-    where i.project_id = g.source_id and i.party_id = g.party_id and i.privilege = g.privilege
+    where i.project_id = g.source_id and i.party_id = g.party_id and i.privilege = g.given
       and i.share_p = g.share_p offset 0) i
 left join lateral (
     select * from acs_private.membership_reasons m

@@ -51,6 +51,9 @@ acs_project.move({project}, null)
 acs_project.set_inherit({project}, {rights} = 1)
 acs_project.restrict_to({project}, {group})
 acs_project.restrict_to({project}, null)
+acs_project.set_cap({project}, 'archived', {rights} = 1)
+acs_project.set_cap({project}, 'draft', true)
+acs_permission.define_cap('archived', case {rights} when 1 then array['deploy'] else '{{}}' end)
 acs_project.delete({project}, true)
 acs_permission.grant_permission({project}, {group}, 'deploy', min_rights => {rights})
 acs_permission.add_child('deploy', 'reporter')
@@ -60,7 +63,9 @@ acs_permission.remove_child('developer', 'push')
 
 
 @pytest.fixture
-def ids(projects):
+def ids(projects, acs):
+    acs.permission.define_cap("archived", ["reporter"])
+    acs.permission.define_cap("draft", [], unless="developer")
     return projects
 
 

@@ -29,6 +29,13 @@ CHANGES = {
     "mend b1": lambda acs, n: acs.project.set_inherit(n.b1, True),
     "wall a": lambda acs, n: acs.project.restrict_to(n.a, n.Other),
     "lift b's wall": lambda acs, n: acs.project.restrict_to(n.b, None),
+    "archive a": lambda acs, n: acs.project.set_cap(n.a, "archived", True),
+    "hide a1": lambda acs, n: acs.project.set_cap(n.a1, "hidden", True),
+    "reopen c": lambda acs, n: acs.project.set_cap(n.c, "archived", False),
+    "delete hidden": lambda acs, n: acs.connection.execute(
+        "delete from acs.caps where cap = 'hidden'"
+    ),
+    "hidden leaves push": lambda acs, n: acs.permission.define_cap("hidden", ["push"]),
     "add under a2": lambda acs, n: acs.project.new("leaf", parent_id=n.a2),
     "add under b1": lambda acs, n: acs.project.new("twig", parent_id=n.b1),
     "put b1 in a new one under a2": lambda acs, n: acs.connection.execute(
@@ -54,6 +61,8 @@ RACES = [
     ("move a under c", "add under a2"),
     ("cut a1", "add under a2"),
     ("wall a", "add under a2"),
+    ("archive a", "add under a2"),
+    ("reopen c", "move a under c"),
     ("wall a", "move b under a2"),
     ("wall a", "put b1 in a new one under a2"),
     ("wall a", "add two storeys under a2"),
@@ -76,7 +85,7 @@ def play(race, acs, conn):
 
     def run(first, second, level, overlap=True):
         with conn.transaction():
-            conn.execute("delete from acs.projects")
+            conn.execute("delete from acs.projects; delete from acs.caps")
             conn.execute(
                 "delete from acs.privileges where privilege = any ('{admin,write,push,tag}')"
             )
@@ -87,6 +96,9 @@ def play(race, acs, conn):
                 vars(n).pop(name, None)
             plant(acs, n, "a/a1/a2 b/b1 c")
             acs.project.set_inherit(n.b1, False)
+            acs.permission.define_cap("archived", ["guest"])
+            acs.permission.define_cap("hidden", [])
+            acs.project.set_cap(n.c, "archived", True)
             acs.project.restrict_to(n.b, n.Tenant)
             for project, party, level_ in (n.a, n.Team, 20), (n.b, n.ann, 30), (n.c, n.bob, 40):
                 acs.project.share(project, party, level_)
@@ -114,6 +126,16 @@ def test_a_race_leaves_no_cycle_and_no_stale_path_only_because_of_the_locks(
     take_locks_out(conn)
     play(*changes, IsolationLevel.REPEATABLE_READ)
     assert acs.check_indexes() != []
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [("hide a1", "delete hidden"), ("hidden leaves push", "delete push")],
+    ids=" and ".join,
+)
+def test_a_cap_or_its_privilege_does_not_go_as_it_comes_into_use(play, changes):
+    for order, schedule in itertools.product([changes, changes[::-1]], SCHEDULES):
+        assert play(*order, *schedule) is not None, (order, schedule)
 
 
 def test_any_two_changes_to_projects_leave_the_indexes_right(play, acs):

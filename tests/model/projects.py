@@ -42,6 +42,10 @@ class Projects(Access):
     """(project, party, privilege) -> (min_rights, moments)"""
     passes: dict = field(default_factory=dict, compare=False)
     """the key of a share or a grant -> the projects whose walls it goes through"""
+    caps: dict = field(default_factory=dict)
+    """cap -> (at_most, unless)"""
+    capped: set = field(default_factory=set)
+    """(project, cap)"""
 
     @classmethod
     def read(cls, conn):
@@ -65,6 +69,8 @@ class Projects(Access):
             org.passes |= {row[:-1]: set(row[-1]) for row in found}
         org.privileges = {name for (name,) in rows("privilege", "privileges")}
         org.inclusions = set(rows("privilege, child_privilege", "privilege_hierarchy"))
+        org.caps = {row[0]: row[1:] for row in rows("cap, at_most, unless", "caps")}
+        org.capped = set(rows("project_id, unnest(caps)", "projects"))
         return org
 
     def path(self, project):
@@ -105,7 +111,16 @@ class Projects(Access):
                         has |= self.included(privilege)
             if has:
                 held[user, project] = has
-        return held
+        return self.under_caps(held)
+
+    def under_caps(self, given):
+        held = dict(given)
+        for (user, project), (capped, cap) in product(given, self.capped):
+            at_most, unless = self.caps[cap]
+            if capped in self.path(project) and unless not in given.get((user, capped), ()):
+                kept = {name for each in at_most for name in self.included(each)}
+                held[user, project] = held[user, project] & kept
+        return {pair: has for pair, has in held.items() if has}
 
     def place(self, changes):
         """One statement's project -> Place."""
@@ -124,6 +139,7 @@ class Projects(Access):
         if len(gone) > 1 and not subtree:
             raise partygraph.InUse
         self.projects = {key: place for key, place in self.projects.items() if key not in gone}
+        self.capped = {pair for pair in self.capped if pair[0] not in gone}
         self._take_back(lambda project, party: project in gone)
 
     def delete_party(self, party):
@@ -151,6 +167,8 @@ class Projects(Access):
         if privilege in LEVELS:
             raise partygraph.Unchangeable
         if any(key[2] == privilege for key in self.grants):
+            raise partygraph.InUse
+        if any(privilege in [*at_most, unless] for at_most, unless in self.caps.values()):
             raise partygraph.InUse
         self.inclusions = {pair for pair in self.inclusions if privilege not in pair}
 

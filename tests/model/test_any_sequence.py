@@ -1,4 +1,5 @@
 from model.access import AccessMachine, define_roles_and_statuses
+from model.caps import CapMachine
 from model.governance import GovernanceMachine, define_group_types
 from model.machine import GroupMachine, run
 from model.projects import ProjectMachine
@@ -28,3 +29,8 @@ def test_types_joining_and_the_moderator_guard_agree_with_a_plain_walk(acs, conn
 def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, conn):
     define_roles_and_statuses(acs)
     run(StandInMachine, conn, examples=3, steps=12)
+
+
+def test_caps_agree_with_a_plain_walk(acs, conn):
+    define_roles_and_statuses(acs)
+    run(CapMachine, conn, examples=4, steps=20)

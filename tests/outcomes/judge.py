@@ -1,7 +1,7 @@
 """The seven outcomes, as clauses over the state before and after one user's transaction.
 
-No clause knows which statements ran. Nobody raises her own access, so what she could do when the
-transaction began bounds all that she could do in it.
+No clause knows which statements ran. Nobody raises her own access but by lifting a cap, so what she
+could do when the transaction began, with her own caps off, bounds all that she could do in it.
 """
 
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
+from outcomes.caps import Capped, as_she_could_lift
 from outcomes.snapshot import Answers, Grant, Membership, Row, Snapshot
 from outcomes.walk import Access
 from outcomes.world import DAYS, DEVELOPER, MAINTAINER, OPEN_GROUP, OWNER, PLAIN, RULES, USERS
@@ -29,7 +30,7 @@ class Change:
         self.was, self.now = Access(before), Access(after)
         joined = {Membership(OPEN_GROUP, user, 1, day) for day in DAYS}
         self.joined = replace(before, memberships=before.memberships | joined)
-        self.hers = Access(self.joined)
+        self.hers = as_she_could_lift(self.joined, user)
         self.kept = [(row, after.rows[n]) for n, row in before.rows.items() if n in after.rows]
         self.kept_projects = [(old, new) for old, new in self.kept if RULES[old.table].kind]
         self.her_walls = [
@@ -184,6 +185,16 @@ def walls_stand(change: Change) -> Iterator[Breach]:
             yield Breach(5, "taken out of a wall", old.name, f"key {old.key}, wall {wall}")
 
 
+def caps_stand(change: Change) -> Iterator[Breach]:
+    now = Capped(change.after)
+    for old, new in change.kept_projects:
+        for _, cap in change.hers.over(old.project) - now.over(new.project):
+            yield change.trespass(3, f"no longer {cap}", old)
+        added = {cap for id_, cap in change.after.caps - change.before.caps if id_ == old.project}
+        if added and not change.holds(OWNER, old.project):
+            yield change.trespass(1, "capped", old)
+
+
 CLAUSES = (
     rows_change_by_right,
     references_hold,
@@ -192,6 +203,7 @@ CLAUSES = (
     nobody_gains_more_than_she_could_give,
     owners_remain,
     walls_stand,
+    caps_stand,
 )
 
 
@@ -217,7 +229,7 @@ def of_tree(state: Snapshot) -> Iterator[Breach]:
 
 def of_answers(state: Snapshot, answers: Answers) -> Iterator[Breach]:
     """The database lets each user reach what the walk does, no more and no less."""
-    access = Access(state)
+    access = Capped(state)
     for user, row in product(USERS, state.rows.values()):
         reads = (user, row.name) in answers.readable
         if row.table != PLAIN and reads != access.may(user, "read", row):
@@ -235,7 +247,7 @@ def of_freedoms(before: set[str], after: set[str]) -> set[Breach]:
 
 
 def of_repair(before: Snapshot, after: Snapshot) -> Iterator[Breach]:
-    was, now = Access(before), Access(after)
+    was, now = Capped(before), Capped(after)
     for (name, row), user, day in product(before.rows.items(), USERS, DAYS):
         level = now.level(user, after.rows[name].project, day)
         if level > was.level(user, row.project, day):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import psycopg
 
-from outcomes.world import DAYS, PLAIN, RULES, TABLES, TENANTS, USERS, World
+from outcomes.world import CAPS, DAYS, PLAIN, RULES, TABLES, TENANTS, USERS, World
 
 
 class Row(NamedTuple):
@@ -57,6 +57,7 @@ class Snapshot:
     grants: frozenset[Grant]
     memberships: frozenset[Membership]
     components: frozenset[tuple[str, str]]
+    caps: frozenset[tuple[int, str]]
 
 
 class Answers(NamedTuple):
@@ -91,6 +92,15 @@ RECORDS = (
     " where member_state = 'approved'",
     "select group_id, component_id from acs.composition_rels",
 )
+CAPPED = " union all ".join(
+    [f"select project_id, unnest(caps) from acs.projects where kind = '{RULES[PLAIN].kind}'"]
+    + [
+        f"select acs_project.id(id::text, '{table.kind}'), '{cap}' from {name} where {cap}"
+        for name, table in TABLES.items()
+        for cap in CAPS
+        if table.kind
+    ]
+)
 READABLE = " union all ".join(f"select '{name} #' || serial from {name}" for name in TABLES)
 LEVELS = "select user_id, project_id, access_level from acs.authorized_projects"
 
@@ -112,6 +122,7 @@ def take(world: World) -> Snapshot:
         ),
         memberships=frozenset(Membership(names[g], names[u], *rest) for g, u, *rest in members),
         components=frozenset((names[outer], names[inner]) for outer, inner in components),
+        caps=frozenset(world.observer.execute(CAPPED, prepare=True)),
     )
 
 

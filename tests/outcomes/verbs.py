@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from outcomes.dice import Dice
 from outcomes.world import (
+    CAPS,
     DEVELOPER,
     GROUPS,
     LABELS,
@@ -366,3 +367,25 @@ def hand_over(dice):
     group = dice.group(2)
     leaver = dice.one_of(dice.ids[dice.user], dice.someone(group))
     return f"select acs_user.offboard({leaver}, {dice.ids[group]}, {dice.someone(group)})"
+
+
+def _switch(dice, table):
+    """A row, a cap, and whether it is to be on: most often the opposite of what it is."""
+    on = [(r, c) for r in dice.projects() for c in CAPS if (r.project, c) in dice.state.caps]
+    on = [(row, cap) for row, cap in on if row.table == table]
+    if on and dice.chance(0.6):
+        return *dice.likely(on, lambda each: dice.level(each[0]) == OWNER), False
+    return dice.row(table, _owner_or_less(dice)), dice.one_of(*CAPS), True
+
+
+@verb(6)
+def set_cap_column(dice):
+    row, cap, on = _switch(dice, dice.project_table())
+    more = dice.one_of("", "", ", body = -1", f", ref = {dice.parent(row.table, row)}")
+    return f"update {row.table} set {cap} = {on}{more} where id = {row.key}"
+
+
+@verb(3, managing=True)
+def set_cap(dice):
+    row, cap, on = _switch(dice, dice.one_of(PLAIN, PLAIN, PLAIN, "folders"))
+    return f"select acs_project.set_cap({project_sql(row.table, row.key)}, '{cap}', {on})"

@@ -1,5 +1,6 @@
 """The application under test: its people, its tables, and a random population of them."""
 
+import json
 from contextlib import ExitStack
 from random import Random
 from typing import NamedTuple
@@ -22,6 +23,22 @@ OPEN_GROUP = "club"
 GROUPS = (*TENANTS, *(f"{tenant}_team" for tenant in TENANTS), OPEN_GROUP)
 
 
+class Cap(NamedTuple):
+    """Each row that is a project has a column of the cap's name."""
+
+    arguments: str
+    at_most: int
+    unless: int
+
+
+CAPS = {
+    "archived": Cap("'{reporter}'", 20, OWNER + 1),
+    "trashed": Cap("'{}', 'owner'", 0, OWNER),
+    "draft": Cap("'{}', 'developer'", 0, DEVELOPER),
+}
+CAP_COLUMNS = f"cap_columns => '{json.dumps({cap: cap for cap in CAPS})}'"
+
+
 class Table(NamedTuple):
     """A protected table. It has a `kind` if its rows are projects. `ref` refers to `parent`."""
 
@@ -39,13 +56,13 @@ TABLES = {
     "folders": Table(
         "folder",
         "folders",
-        "protect_as_projects('folders', 'id', 'folder', parent_column => 'ref')",
+        f"protect_as_projects('folders', 'id', 'folder', parent_column => 'ref', {CAP_COLUMNS})",
     ),
     "documents": Table(
         "document",
         "folders",
         "protect_as_projects('documents', 'id', 'document', parent_column => 'ref',"
-        " parent_kind => 'folder')",
+        f" parent_kind => 'folder', {CAP_COLUMNS})",
     ),
     "reviews": Table(
         None,
@@ -134,6 +151,8 @@ class World(ExitStack):
         return statements
 
     def _schema(self, foreign_key):
+        for name, cap in CAPS.items():
+            yield f"select acs_permission.define_cap('{name}', {cap.arguments})"
         yield "create table labels (id int primary key)"
         yield f"insert into labels select unnest(array{list(LABELS)})"
         action = foreign_key or FOREIGN_KEYS[0]
@@ -145,7 +164,8 @@ class World(ExitStack):
             yield (
                 f"create table {name} (serial int generated always as identity, id int primary key,"
                 f" ref int {default} {reference if foreign_key or not table.kind else ''},"
-                f" label int references labels {action}, assignee bigint, body int)"
+                f" label int references labels {action}, assignee bigint, body int,"
+                f" {', '.join(f'{cap} boolean' for cap in CAPS)})"
             )
         for table in TABLES.values():
             yield f"select acs.{table.protection}"
@@ -193,6 +213,9 @@ class Population:
             f" values {', '.join(self.shares.values())}"
         )
         yield from self.fences
+        for cap, table in zip(CAPS, ("documents", "folders", "folders"), strict=True):
+            key, *_ = self.random.choice([row for row in self.rows[table] if row[1]])
+            yield f"update {table} set {cap} = true where id = {key}"
 
     def passes(self):
         """Guests, wherever one lands."""

@@ -161,3 +161,44 @@ def test_a_cache_hears_of_a_second_cap_and_of_a_new_meaning(conn, acs, co):
         assert conn.execute(heard, [cursor]).fetchone() == (False,)
         change()
         assert conn.execute(heard, [cursor]).fetchone() == (True,)
+
+
+def test_explanations_and_the_log_name_the_cap(conn, acs, co):
+    def why(privilege=None):
+        (row,) = acs.project.explain(co.page, co.bob, privilege=privilege)
+        return row.granted_p, row.level, row.obstacle, row.explanation.split(", but ")[-1]
+
+    with acs.as_user(co.bob, at_most=["guest"]):
+        assert why("reporter") == (False, 30, "scope", "the scope takes that away")
+    acs.project.set_cap(co.site, "draft", True)
+    acs.project.set_cap(co.folder, "archived", True)
+    assert why() == (True, 20, None, 'the cap "archived" on folder leaves less')
+    assert why("developer") == (False, 30, "cap", 'the cap "archived" on folder takes that away')
+    logged = [row.description for row in acs.audit_history(page_size=5)]
+    assert 'added cap "archived": at_most ["reporter"], set_privilege owner' in logged
+    assert logged[0].endswith('caps none -> ["archived"]')
+
+
+@pytest.mark.parametrize(
+    ("change", "level"),
+    [
+        ("acs_project.set_cap({folder}, 'archived', true)", 20),
+        ("acs_permission.define_cap('draft', '{{guest}}')", 10),
+        ("acs_project.share({site}, {bob}, 20)", 0),
+        ("acs_project.move({folder}, null, true)", 0),
+    ],
+)
+def test_a_trial_sees_past_a_cut_what_changes_at_a_cap(conn, acs, co, change, level):
+    acs.project.set_cap(co.folder, "draft", True)
+    with acs.trial():
+        conn.execute("select " + change.format(**vars(co)))
+        (row,) = [row for row in acs.trial_changes() if row.object_id == co.cut]
+        assert (row.user_id, row.level_before, row.level_after) == (co.bob, 30, level)
+
+
+def test_the_commands_define_set_and_lift(cli, acs, co):
+    assert cli("cap", "define", "closed", "guest", "--unless", "owner").code == 0
+    for command, level in ("set", 10), ("lift", 30):
+        assert cli("cap", command, "closed", "folder").code == 0
+        assert [acs.project.access_level(co.page, u) for u in (co.ann, co.bob)] == [50, level]
+    assert "does not exist" in cli("cap", "set", "clsoed", "folder").err

@@ -83,6 +83,10 @@ def populate(db, api):
     api.permission.grant_permission(vault, staff, "=export", valid_until=LATER)
     api.permission.grant_permission(vault, api.group.id("+1"), "owner", min_rights=2)
     api.permission.grant_permission(api.project.id("wiki"), robot, "reporter")
+    api.permission.define_cap("=draft", [], unless="developer", set_privilege="=export")
+    api.permission.define_cap("archived", ["guest", "unheld"])
+    for project, cap in (page, "=draft"), (page, "archived"), (api.project.id("wiki"), "archived"):
+        api.project.set_cap(project, cap, True)
     api.set_administrators(staff)
 
 

@@ -120,3 +120,17 @@ def test_a_pass_makes_the_round_trip_and_comes_back_no_wider(db, api, conn, load
 def test_a_pass_privilege_must_be_declared(refused):
     (problem,) = refused(projects="key,wall,pass_privilege\nsite,42,invite\n")
     assert 'no privilege "invite"' in problem.message
+
+
+def test_caps_come_and_go_with_their_column_and_unknown_names_are_refused(db, load, refused):
+    caps = "cap,at_most,unless\nclosed,review,\ngone,[],owner\n"
+    capped = TREE | {"caps": caps, "projects": "key,caps\nplans,closed\n"}
+    load(**TREE)
+    load(**capped)
+    assert holders(db, "approve") == {"ann site", "bob site"}
+    assert "ann doc" in holders(db, "review")
+    assert not load(**capped | {"projects": "key\nplans\n"}).changed
+    load(**capped | {"projects": "key,caps\nplans,\n"})
+    assert "ann doc" in holders(db, "approve")
+    problems = refused(caps="cap,at_most\nx,fly\ny,guest\n", projects="key,caps\na,\nb,clsoed\n")
+    assert [problem[:2] for problem in problems] == [("caps.csv", 2), ("projects.csv", 3)]

@@ -65,8 +65,8 @@ _STATES = {
     "deleted": ("{party} left {group}", "Former membership of {party} in {group} removed"),
 }
 _OTHERS = (
-    "administrators, constraint, group type, identity, party, privilege, privilege inclusion, "
-    "role, rule, settings, status"
+    "administrators, cap, constraint, group type, identity, party, privilege, "
+    "privilege inclusion, role, rule, settings, status"
 )
 SUBJECTS = {subject: subject for subject in sorted([*_SENTENCES, *_OTHERS.split(", ")])}
 _USUAL = {"rights": 1, "user_state": "authorized"}

@@ -22,7 +22,7 @@ begin
     from acs_private.project_paths w where w.project_id = project_id;
 
     return query
-    select * from acs_private.best_first(array(
+    select * from acs_private.best_first(acs_private.under_limits(project_id, user_id, coalesce(privilege, 'guest'), array(
         select acs_private.explanation(
             r.obstacle is null and exists (
                 select from acs_private.project_grants h
@@ -62,7 +62,7 @@ begin
              acs_private.tree_obstacle(project_id, g.source_id, user_id, g.passed_walls) t
         where g.source_id = any (v_path) and g.party_id = any (v_party_ids)
           and acs_private.includes_p(g.privilege, coalesce(privilege, 'guest'))
-          and exists (select from acs.users u where u.user_id = user_id)));
+          and exists (select from acs.users u where u.user_id = user_id))));
 end;
 $$;
 

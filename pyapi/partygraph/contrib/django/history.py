@@ -50,6 +50,9 @@ def _follow(found: dict[tuple[str, str], Protect], app: str, step: Any) -> None:
                 names = [given] if isinstance(given, str) else given
                 names = [step.new_name if one == step.old_name else one for one in names]
                 protect.options[name] = names[0] if isinstance(given, str) else names
+            elif isinstance(step, migrations.RenameField) and name == "cap_columns" and given:
+                renamed = {step.old_name: step.new_name}
+                protect.options[name] = {renamed.get(f, f): cap for f, cap in given.items()}
             elif isinstance(step, migrations.RemoveField) and (name, given) == (
                 "name_column",
                 step.name,

@@ -105,6 +105,8 @@ class Protect(Operation):
             if name.endswith("_column") and (fields := _fields(model, options[name])):
                 columns = [field.column for field in fields]
                 options[name] = columns[0] if isinstance(options[name], str) else columns
+            elif name == "cap_columns" and (caps := options[name]):
+                options[name] = {model._meta.get_field(f).column: cap for f, cap in caps.items()}
         protect = getattr(sessions.get_acs(using), self.function)
         for warning in protect(table_of(model, using), **options):
             warnings.warn(warning, stacklevel=1)

@@ -72,6 +72,8 @@ _QUERIES = {
         from acs.privileges left join acs.privilege_hierarchy using (privilege)
         where (privilege not in {_LEVELS} or child_privilege not in {_LEVELS})
           and {role_project("privilege")} is null order by 1, 2""",
+    "caps": """
+        select cap, to_jsonb(at_most) as at_most, unless, set_privilege from acs.caps order by 1""",
     "users": f"""
         select email, first_names, last_name, screen_name, external_id, user_state,
                email_verified_p::text, url, {", ".join(PROFILE_COLUMNS)}, service_p::text,
@@ -108,7 +110,8 @@ _QUERIES = {
     "projects": f"""
         select t.project_key, t.project_name, t.kind, a.project_key as parent,
                nullif(a.kind, t.kind) as parent_kind, t.inherit_p::text,
-               {_group("t.wall_group_id")} as wall_group, t.pass_privilege
+               {_group("t.wall_group_id")} as wall_group, t.pass_privilege,
+               to_jsonb(t.caps) as caps
         from acs.projects t left join acs.projects a on a.project_id = t.parent_id order by 3, 1""",
     "project_roles": f"""
         select j.project_key as project, j.kind, substring(t.privilege from '/(.*)') as role_name,

@@ -124,6 +124,38 @@ PARENTS = Target(
     update=_PLACE,
 )
 
+_DEFINE = "select acs_permission.define_cap(cap, at_most, unless, set_privilege) from {rows}"
+CAPS = Target(
+    name="caps",
+    stored=("acs.caps", None),
+    keys=["cap"],
+    fields={
+        "at_most": "s.at_most",
+        "unless": "{unless}",
+        "set_privilege": "coalesce(s.set_privilege, e.set_privilege, 'owner')",
+    },
+    insert=[_DEFINE],
+    update=[_DEFINE],
+    lasting=True,
+)
+
+_CAP = [update("acs.projects", "project_id", "caps")]
+CAPPED = Target(
+    name="capped_projects",
+    table="projects",
+    source="""
+        select s.*, j.project_id from import_projects s join acs.projects j
+            on j.kind = coalesce(s.kind, 'project') and j.project_key = s.project_key
+        where s.caps <> '{}' or j.caps is not null""",
+    existing="select project_id as id, * from acs.projects where caps is not null",
+    keys=["project_id"],
+    fields={"caps": "(select array_agg(distinct c order by c) from unnest({caps}) c)"},
+    label=_KEY,
+    new_id="p.project_id",
+    insert=_CAP,
+    update=_CAP,
+)
+
 
 _FULL_NAME = """case when s.role_project is null then s.privilege else coalesce(
     (select 'acs:' || r.project_id from acs.projects r
@@ -225,4 +257,7 @@ PERMISSIONS = _given(
         jsonb_populate_record(s, jsonb_build_object('privilege', {_FULL_NAME})) r)""",
 )
 
-ALL = (PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, ROLES, ROLE_PARTS, GRANTS, PERMISSIONS)
+ALL = (
+    *(PRIVILEGES, INCLUSIONS, PROJECTS, PARENTS, ROLES, ROLE_PARTS, GRANTS, PERMISSIONS),
+    *(CAPS, CAPPED),
+)

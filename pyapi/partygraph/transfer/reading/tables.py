@@ -124,6 +124,15 @@ _TABLES = (
         Column("child_privilege", TEXT, "child includes"),
     ),
     Table(
+        "caps",
+        "",
+        ["cap", "at_most"],
+        Column("cap", TEXT),
+        Column("at_most", cells.LIST),
+        Column("unless", TEXT),
+        Column("set_privilege", TEXT),
+    ),
+    Table(
         "users",
         "user people staff employees accounts",
         ["email directory_id"],
@@ -224,6 +233,7 @@ _TABLES = (
         _KIND,
         Column("parent", KEY, "parentkey parentproject parentid"),
         Column("parent_kind", TEXT),
+        Column("caps", cells.LIST),
         Column("inherit_p", BOOLEAN, "inherit inherits"),
         Column("wall_group", KEY, "wall"),
         Column("pass_privilege", TEXT),

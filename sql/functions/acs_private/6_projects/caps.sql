@@ -78,3 +78,47 @@ select exists (select unnest(w.cap_ids) from acs_private.project_paths w where w
 $$;
 
 comment on function acs_private.leaves_cap_p is 'Whether a move would take a project out from under a capped one.';
+
+create or replace function acs_private.under_limits(project_id bigint, user_id bigint, privilege text, ways acs.explanation[])
+returns acs.explanation[]
+language plpgsql stable
+as $$
+#variable_conflict use_variable
+declare
+    v_cap_ids constant bigint[] := (select w.cap_ids from acs_private.project_paths w where w.project_id = project_id);
+    v_within constant bigint[] := acs_private.scope_ids(user_id);
+    v_ceiling constant jsonb := case when v_within is not null and not acs_private.below_p(project_id, v_within) then '[]'
+        else acs_private.ceiling_under(acs_private.ceilings(v_cap_ids[:1], user_id), v_cap_ids) end;
+    v_way acs.explanation;
+    v_level integer;
+    v_stop record;
+begin
+    for v_number in 1 .. cardinality(ways) loop
+        v_way := ways[v_number];
+        continue when not (v_way.granted_p and acs_private.limited_p(v_cap_ids, user_id));
+        v_way.granted_p := coalesce(v_ceiling ? privilege, true);
+        v_level := case when v_ceiling is null or not v_way.granted_p then v_way.level
+                        else coalesce(acs_private.kept_level(v_way.level, v_ceiling), 0) end;
+        if v_level < v_way.level or not v_way.granted_p then
+            select k.cap, acs_project.name(k.project_id) as name into v_stop from acs_private.project_caps k
+            where k.project_id = any (v_cap_ids)
+              and case when v_way.granted_p then acs_private.level_privilege(v_level + 1) else privilege end <> all (k.kept)
+              and not acs_private.privilege_term(k.project_id, user_id, k.unless, acs_private.walls_around(k.project_id))
+                      @> clock_timestamp()
+            order by array_position(v_cap_ids, k.project_id) desc, k.cap limit 1;
+            v_way.obstacle := case when not v_way.granted_p then case when found then 'cap' else 'scope' end end;
+            v_way.explanation := v_way.explanation || ', but '
+                || case when found then format('the cap "%s" on %s', v_stop.cap, v_stop.name) else 'the scope' end
+                || case when v_way.granted_p then ' leaves less' else ' takes that away' end;
+        end if;
+        v_way.level := v_level;
+        v_way.valid_until := case when v_way.granted_p then least(v_way.valid_until, (
+            select upper(t.period) from unnest(acs_private.cap_term(v_cap_ids, user_id, privilege)) t (period)
+            where t.period @> clock_timestamp())) end;
+        ways[v_number] := v_way;
+    end loop;
+    return ways;
+end;
+$$;
+
+comment on function acs_private.under_limits is 'These ways to the privilege, as the caps and the scope leave them.';

@@ -135,6 +135,10 @@ begin
     ), paths (source_id, project_id) as materialized (
         select w.one_id, w.two_id from written w
         where w.table_name = 'project_closure' and w.two_id between v_first_id and v_last_id and v_projects_p
+        union
+        select c.source_id, c.project_id from acs_private.project_closure c
+        where c.project_id = any ((select acs_private.recapped_projects())::bigint[])
+          and c.project_id between v_first_id and v_last_id and v_projects_p
     ), grants (party_id, source_id, whole_p) as materialized (
         -- Without whole_p the grant is as it was, and only some paths from it have changed.
         select g.party_id, g.source_id, bool_or(g.whole_p)

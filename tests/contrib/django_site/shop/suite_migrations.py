@@ -191,6 +191,21 @@ class Generated(TestCase):
         self.assertIn("shop.Repo had lost its protection", self.migrate())
         self.assert_seen("shop_repo", 2, 1, 0, 2)
 
+    def test_a_cap_column_is_named_by_its_field_also_after_a_renaming(self):
+        get_acs().permission.define_cap("archived", ["reporter"])
+        before = ProtectAsProjects("Note", kind="note", parent_column="repo", name_column="slug")
+        self.write(
+            Unprotect(before),
+            ProtectAsProjects("Note", **before.options, cap_columns={"editor": "archived"}),
+            m.RenameField("Note", "editor", "closer"),
+        )
+        self.migrate()
+        self.query("alter table shop_note drop column closer_id cascade, add closer_id int")
+        self.assertIn("shop.Note had lost its protection", self.migrate())
+        with acting_as(self.ann):
+            self.query(f"update shop_note set closer_id = {self.ann.pk} returning id")
+            self.assertEqual(self.query("update shop_note set slug = 'x' returning id"), [])
+
     def test_one_that_lost_a_deciding_column_is_mended_once_its_migration_says_how(self):
         removal = m.RemoveField("Issue", "author")
         self.drop_regardless("shop_issue", "author_id", removal)
