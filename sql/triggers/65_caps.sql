@@ -11,7 +11,8 @@ as $$
 begin
     perform acs_private.seize('privileges', '{0}');
     if tg_op <> 'DELETE' then
-        perform acs_private.require_privilege(p.name) from unnest(new.at_most) p (name);
+        perform acs_private.require_privilege(p.name)
+        from unnest(new.at_most || array_remove(array[new.unless, new.set_privilege], null)) p (name);
     elsif tg_table_name = 'caps' then
         perform acs_private.fail('23001',
             format('cap %L is on project %s', old.cap, acs_private.project_label(p.project_id)), 'Lift it first.')
@@ -25,12 +26,12 @@ begin
 end;
 $$;
 
-create or replace trigger caps_change after insert or update or delete on acs.caps
+-- Named to speak before the foreign keys do. No cap names a tenant's role.
+create or replace trigger "0_caps" after insert or update or delete on acs.caps
     for each row execute function acs_private.on_cap_change();
 
--- Named to speak before the foreign keys do.
 create or replace trigger "0_caps" after delete on acs.privileges
-    for each row execute function acs_private.on_cap_change();
+    for each row when (old.privilege !~ '^acs:[1-9][0-9]*/') execute function acs_private.on_cap_change();
 
 create or replace function acs_private.on_project_caps()
 returns trigger

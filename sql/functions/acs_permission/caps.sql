@@ -8,7 +8,7 @@ as $$
 #variable_conflict use_variable
 begin
     perform acs_private.require_value('cap', cap), acs_private.require_value('list at_most', at_most),
-            acs_private.require_privilege(coalesce(unless, 'owner')), acs_private.require_privilege(set_privilege);
+            acs_private.require_value('set_privilege', set_privilege);
     insert into acs.caps as k values (cap, at_most, unless, set_privilege)
     on conflict on constraint caps_pk
     do update set at_most = at_most, unless = unless, set_privilege = set_privilege
