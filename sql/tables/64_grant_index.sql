@@ -7,8 +7,9 @@ create table acs_private.grant_index (
     privilege text not null,
     period tstzrange not null,
     passed_walls uuid[],
+    giver integer not null default 0,
     -- A check is one index-only range for each project on the way up.
-    constraint grant_index_pk primary key (project_id, party_id, privilege, share_p)
+    constraint grant_index_pk primary key (project_id, party_id, privilege, share_p, giver)
         include (access_level, min_rights, period, passed_walls)
 );
 
@@ -27,3 +28,4 @@ comment on table acs_private.grant_index is
 'Kept by triggers: one row for each share and each grant, so that one rule serves both.';
 comment on column acs_private.grant_index.access_level is
 'Null unless the privilege is itself a level: what any other includes can change.';
+comment on column acs_private.grant_index.giver is '0 by hand; 1 from a followed table, or 2 if that gives a pass.';

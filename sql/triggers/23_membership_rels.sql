@@ -13,7 +13,7 @@ declare
 begin
     if tg_op = 'INSERT' then
         select array_agg(n.rel_id), array_agg(n.group_id), array_agg(n.member_id),
-               array_agg(n.rel_type) filter (where n.rel_type <> 'membership_rel')
+               array_agg(n.rel_type) filter (where n.rel_type not in ('membership_rel', 'followed_membership'))
         into v_rel_ids, v_group_ids, v_member_ids, v_types from new_rows n;
         if v_types is not null then
             perform acs_private.require_rel_type(t.rel_type, 'membership_rel')

@@ -136,8 +136,8 @@ begin
     perform acs_private.fail('23001',
         format('privilege %L is granted on project %s', old.privilege,
                acs_private.project_label(p.project_id)),
-        'Revoke its grants first: acs.permissions lists them.')
-    from acs.permissions p where p.privilege = old.privilege;
+        'Revoke its grants first: acs_permission.grants lists them.')
+    from acs_private.listed_grants p where p.privilege = old.privilege;
     return old;
 end;
 $$;

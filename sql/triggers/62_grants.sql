@@ -8,6 +8,7 @@ set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
     v_share_p constant boolean := tg_table_name = 'project_shares';
+    v_followed_p constant boolean := tg_table_name = 'followed_grants';
     v_project_ids bigint[];
     v_party_ids bigint[];
     v_privileges text[];
@@ -23,7 +24,7 @@ begin
         return null;
     end if;
 
-    if tg_op = 'INSERT' then
+    if tg_op = 'INSERT' and not v_followed_p then
         -- The foreign key is to the party, so it does not notice an account that goes meanwhile.
         perform acs_private.lock_parties(array(
             select distinct n.party_id from changed_rows n
@@ -35,7 +36,7 @@ begin
         where not exists (select from acs.groups g where g.group_id = n.party_id offset 0)
           and not exists (select from acs.users u where u.user_id = n.party_id offset 0);
     end if;
-    if tg_op <> 'DELETE' and not v_share_p then
+    if tg_op <> 'DELETE' and tg_table_name = 'permissions' then
         perform acs_private.fail('23514', format('%s is not a group, so it has no moderators',
                                                  acs_private.label(n.party_id)),
                                  'Leave min_rights out of a grant to a user.')
@@ -61,15 +62,15 @@ begin
     where g.ctid = any (array(
         select g.ctid
         from unnest(v_project_ids, v_party_ids, v_privileges) k (project_id, party_id, privilege),
-             lateral (select g.ctid, g.share_p, g.privilege from acs_private.grant_index g
+             lateral (select g.ctid, g.share_p, g.giver, g.privilege from acs_private.grant_index g
                       where g.project_id = k.project_id and g.party_id = k.party_id offset 0) g
-        where g.share_p = v_share_p and (v_share_p or g.privilege = k.privilege)));
+        where g.share_p = v_share_p and (g.giver > 0) = v_followed_p and (v_share_p or g.privilege = k.privilege)));
     insert into acs_private.grant_index
-    select e.*
+    select distinct e.*
     from unnest(v_project_ids, v_party_ids, v_privileges) k (project_id, party_id, privilege),
          lateral (select * from acs_private.expected_grant_index e
                   where e.project_id = k.project_id and e.party_id = k.party_id
-                    and e.share_p = v_share_p offset 0) e
+                    and e.share_p = v_share_p and (e.giver > 0) = v_followed_p offset 0) e
     where v_share_p or e.privilege = k.privilege;
     return null;
 end;
@@ -81,6 +82,8 @@ call acs_private.guard_table('acs.project_shares', fixed => '{project_id,party_i
 
 call acs_private.follow_table('acs.permissions', 'acs_private.on_grant_change', changed_rows_p => true);
 call acs_private.guard_table('acs.permissions', fixed => '{project_id,party_id,privilege}');
+
+call acs_private.follow_table('acs_private.followed_grants', 'acs_private.on_grant_change', changed_rows_p => true);
 
 -- The person may stay when the account goes, and an account made later must start with nothing.
 create or replace function acs_private.on_user_delete_for_projects()

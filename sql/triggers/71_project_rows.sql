@@ -22,6 +22,8 @@ begin
         -- Only here is it certain that every earlier statement has been heard to its end.
         if pg_trigger_depth() = 1 and not acs_private.calm_p() then
             v_text := acs_private.next_row_turn();
+        elsif tg_op = 'DELETE' and pg_trigger_depth() > 1 then
+            v_text := acs_private.put_setting('cascades', acs_private.setting('cascades') || '(' || tg_relid::text || ')');
         end if;
         -- A row that comes straight from another table still has its ctid there, and on some servers
         -- so has a copy made by assignment. This one has none, which is how the policy for reading
@@ -82,6 +84,7 @@ begin
                        acs_private.rows_sql(v_rule, case tg_op when 'DELETE' then 'old_rows' else 'new_rows' end))
         into v_facts, v_keys;
         if v_keys is null then
+            perform acs_private.end_cascade(tg_relid) where tg_op = 'DELETE';
             return null;
         end if;
     end if;
@@ -103,6 +106,9 @@ begin
         perform acs_private.settle_row_projects(v_ids);
     end if;
     perform acs_private.end_row_writing(v_before);
+    if tg_op = 'DELETE' then
+        perform acs_private.end_cascade(tg_relid);
+    end if;
 
     -- Only a foreign key gives reason to expect that the rest will follow.
     if tg_op = 'TRUNCATE' or v_keys is null or acs_private.calm_p() then

@@ -49,6 +49,8 @@ begin
              '{access_level,valid_from,valid_until,through_wall_p}', '{passed_walls}'),
             ('acs.permissions', 'grant', 'iud', '{party_id,-,project_id,privilege}',
              '{privilege,min_rights,valid_from,valid_until,through_wall_p}', '{passed_walls}'),
+            ('acs_private.followed_grants', 'grant', 'iud', '{party_id,-,project_id,privilege}',
+             '{privilege,valid_until,through_wall_p}', '{}'),
             ('acs.privileges', 'privilege', 'id', '{-,-,-,privilege}', '{privilege}', '{}'),
             ('acs.privilege_hierarchy', 'privilege inclusion', 'id', '{-,-,-,-}',
              '{privilege,child_privilege}', '{}'),

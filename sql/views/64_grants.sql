@@ -1,13 +1,18 @@
 create or replace view acs_private.expected_grant_index as
 select s.project_id, s.party_id, s.access_level, 1 as min_rights, true as share_p,
        (select l.level_name from acs.access_levels l where l.access_level = s.access_level) as privilege,
-       tstzrange(s.valid_from, s.valid_until) as period, s.passed_walls
+       tstzrange(s.valid_from, s.valid_until) as period, s.passed_walls, 0 as giver
 from acs.project_shares s
 union all
 select p.project_id, p.party_id,
        (select l.access_level from acs.access_levels l where l.level_name = p.privilege),
-       p.min_rights, false, p.privilege, tstzrange(p.valid_from, p.valid_until), p.passed_walls
-from acs.permissions p;
+       p.min_rights, false, p.privilege, tstzrange(p.valid_from, p.valid_until), p.passed_walls, 0
+from acs.permissions p
+union all
+select f.project_id, f.party_id,
+       (select l.access_level from acs.access_levels l where l.level_name = f.privilege),
+       1, false, f.privilege, tstzrange(null, f.valid_until), f.passed_walls, 1 + f.through_wall_p::integer
+from acs_private.followed_grants f;
 
 create or replace view acs_private.given_by_hand as
 select g.* from acs_private.grant_index g where coalesce(to_jsonb(g) ->> 'giver', '0') = '0';
@@ -24,10 +29,21 @@ from acs_private.grant_index g;
 comment on view acs_private.grants is
 'Every share and grant on record. access_level is the highest level that it includes, or null.';
 
+-- One row for each project, party and privilege, which are the cursor of a list.
+create or replace view acs_private.listed_grants as
+select p.project_id, p.party_id, p.privilege, p.min_rights, p.valid_from, p.valid_until from acs.permissions p
+union all
+select g.project_id, g.party_id, g.privilege, 1, null, g.valid_until from acs_private.followed_grants g
+where not exists (select from acs_private.grant_index o
+                  where (o.project_id, o.party_id, o.privilege, o.share_p) = (g.project_id, g.party_id, g.privilege, false)
+                    and o.giver <= g.through_wall_p::integer);
+
 create or replace view acs_private.givers as
 select s.project_id, s.party_id, s.creation_user, s.through_wall_p from acs.project_shares s
 union all
-select p.project_id, p.party_id, p.creation_user, p.through_wall_p from acs.permissions p;
+select p.project_id, p.party_id, p.creation_user, p.through_wall_p from acs.permissions p
+union all
+select f.project_id, f.party_id, null, f.through_wall_p from acs_private.followed_grants f;
 
 -- Without a WHERE of its own, a branch is merged into the join that reads it, so the planner can
 -- start from a user or from a project.

@@ -33,7 +33,7 @@ values ('acs_private.rule_memberships'), ('acs_private.guards'), ('acs_private.g
        ('acs_private.former_names'), ('acs_private.name_claims'), ('acs_private.nonces'),
        ('acs_private.trial_notes'), ('acs_private.waiting_projects'), ('acs_private.drifted_kinds'),
        ('acs_private.row_ancestors'),
-       ('acs_private.notes');
+       ('acs_private.notes'), ('acs_private.followed_grants');
 
 comment on view acs_private.unchecked_tables is
 'What is written for an acting user without a check: what follows from other rows, the log, locks and

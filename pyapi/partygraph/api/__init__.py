@@ -12,6 +12,7 @@ from partygraph.api.acting import Acting
 from partygraph.api.administration import Administration
 from partygraph.api.audit import Audit
 from partygraph.api.directory import Directory
+from partygraph.api.following import Following
 from partygraph.api.group import GroupPackage
 from partygraph.api.identities import Identities
 from partygraph.api.item import Items, SystemActor
@@ -45,6 +46,7 @@ class BaseAcs(
     Directory[C],
     Search[C],
     RowSecurity[C],
+    Following[C],
     Models[C],
     Audit[C],
     Administration[C],

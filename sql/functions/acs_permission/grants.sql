@@ -58,6 +58,9 @@ begin
                                                     'make this change to who has project', party_id);
         perform acs_private.require_project(project_id), acs_private.require('party', party_id),
                 acs_private.require_privilege(privilege, project_id);
+        -- Its trigger refuses, and names the table.
+        delete from acs_private.followed_grants f
+        where f.project_id = project_id and f.party_id = party_id and f.privilege = privilege;
         raise no_data_found using
             message = format('%s has no grant of %L on project %s', acs_private.label(party_id),
                              privilege, acs_private.project_label(project_id)),
@@ -94,7 +97,7 @@ begin
            g.party_id, n.name, n.group_p, g.privilege, g.min_rights,
            g.valid_from, g.valid_until,
            concat_ws('/', g.project_id, g.party_id, g.privilege)
-    from (select * from acs.permissions g
+    from (select * from acs_private.listed_grants g
           where coalesce(project_id, party_id) is not null
             and (project_id is null or g.project_id = project_id)
             and (party_id is null or g.party_id = party_id)

@@ -46,7 +46,7 @@ begin
           union all
           -- One row for each end, party and project, since those three are the cursor.
           (select distinct g.valid_until, g.project_id, g.party_id, 'grant'
-           from acs.permissions g
+           from acs_private.listed_grants g
            where (g.valid_until, g.project_id, g.party_id) > (v_from, v_after[2], v_after[3])
              and g.valid_until > v_now and g.valid_until <= v_until
              and (v_all_p or g.party_id = any (v_groups) or g.project_id = any (v_projects))

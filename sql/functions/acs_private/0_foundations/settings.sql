@@ -18,6 +18,9 @@
 --                                               grows with each statement on rows that are projects
 -- row_writing    end_row_writing                stamped: nothing; projects are following their rows
 -- capping        the transaction ends           "on" while a statement sets a cap column, and then "done"
+-- cascades       each one's last trigger        the tables of rows that are projects whose DELETE is a cascade
+-- following      catch_up returns               "on"; what followed tables give is being changed
+-- postponed      catch_up starts                how many changes to followed tables are waiting
 -- by_index       the policy's next key          "on" while an index scan computes partygraph_speed's keys
 -- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
 -- left_*         the transaction ends           where the row last deleted from a partition was

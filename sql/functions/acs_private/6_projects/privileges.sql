@@ -150,6 +150,10 @@ begin
         delete from acs.permissions g
         where g.project_id = any (project_ids) and acs_private.role_project(g.privilege) is not null
           and not acs_private.below_p(g.project_id, array[acs_private.role_project(g.privilege)]);
+        -- Its trigger refuses, and names the table.
+        delete from acs_private.followed_grants g
+        where g.project_id = any (project_ids) and acs_private.role_project(g.privilege) is not null
+          and not acs_private.below_p(g.project_id, array[acs_private.role_project(g.privilege)]);
         delete from acs.privilege_hierarchy h
         where h.privilege = any (v_roles) and acs_private.role_project(h.child_privilege) is not null
           and not acs_private.below_p(acs_private.role_project(h.privilege),

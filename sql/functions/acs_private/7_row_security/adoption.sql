@@ -140,6 +140,19 @@ comment on function acs_private.repair_place is
 'How a repair puts a project under this parent and gives nobody more: it stays where it is rather than
 leave a wall or a cap, and then, or where it would inherit anything new, it stops inheriting.';
 
+create or replace function acs_private.sees_all_rows_p(target regclass)
+returns boolean
+language sql stable
+as $$
+select has_table_privilege(target, 'select')
+   and has_schema_privilege((select c.relnamespace from pg_class c where c.oid = target), 'usage')
+   and not (row_security_active(target) and (
+       acs_private.own_policies(target, false) <> '{}' or target in (table acs_private.opened_tables)
+       or exists (select from acs_private.altered_parts(target))))
+$$;
+
+comment on function acs_private.sees_all_rows_p is 'Whether the system identity would, through no policy but ours.';
+
 create or replace function acs_private.row_drift(target regclass)
 returns table (severity text, problem text, hint text, mendable_p boolean)
 language plpgsql volatile rows 1
@@ -161,12 +174,7 @@ begin
     if v_rule is null or not exists (select from pg_trigger t where t.tgrelid = target
                                      and t.tgfoid = 'acs.on_project_row'::regproc) then
         return;
-    elsif not (has_table_privilege(target, 'select') and has_schema_privilege(
-                   (select c.relnamespace from pg_class c where c.oid = target), 'usage'))
-          or row_security_active(target) and (
-              acs_private.own_policies(target, false) <> '{}'
-              or target in (table acs_private.opened_tables)
-              or exists (select from acs_private.altered_parts(target))) then
+    elsif not acs_private.sees_all_rows_p(target) then
         return query
         select 'warning', format('its rows were not compared with their projects: role %I may not see them all',
                                  current_user),

@@ -11,7 +11,7 @@ begin
            and c.relname not in ('user_visits', 'import_sources', 'import_records')
            or c.relnamespace = 'acs_private'::regnamespace
            and c.relname in ('active_periods', 'group_closure', 'guards', 'jwt_trust',
-                             'grant_index', 'privilege_closure', 'project_closure',
+                             'grant_index', 'followed_grants', 'privilege_closure', 'project_closure',
                              'rule_memberships', 'jwt_issuers', 'name_claims', 'drifted_kinds', 'row_ancestors'))
     order by c.oid;
 end;

@@ -1,0 +1,103 @@
+-- Brings memberships, nestings, walls and grants into line with the facts.
+
+-- Of several gifts of one thing the longest counts, so that no mixture gives what no row does.
+create or replace function acs_private.gift_differences(object_id bigint, party_id bigint)
+returns table (sort text, name text, pass_p boolean, rights integer, valid_until timestamptz)
+language sql stable
+as $$
+select sort, name, pass_p, w.rights, w.valid_until
+from (select distinct on (g.sort, g.name, g.pass_p) g.sort, g.name, g.pass_p, g.rights, g.valid_until
+      from acs_private.followed_facts f, unnest(f.gifts) g
+      where f.object_id = $1 and f.party_id = $2 and g.times > 0
+        and (g.sort <> 'wall' or (select p.wall_group_id from acs.projects p where p.project_id = $1) is distinct from $2)
+      order by g.sort, g.name, g.pass_p, g.valid_until desc, g.rights desc) w
+full join (select * from acs_private.made_gifts m where m.object_id = $1 and m.party_id = $2) m using (sort, name, pass_p)
+where (w.rights, w.valid_until) is distinct from (m.rights, m.valid_until)
+$$;
+
+comment on function acs_private.gift_differences is
+'What is to be made or changed between an object and a party; with null rights, what is to go.';
+
+create or replace function acs_private.settle_gifts(object_ids bigint[], party_ids bigint[])
+returns void
+language plpgsql volatile
+as $$
+declare
+    v record;
+begin
+    -- A user with two identities has facts under each. An older snapshot fails on one that has gone since.
+    perform acs_private.lock_parties(array(
+        select f.party_id from unnest(object_ids, party_ids) i (object_id, party_id),
+               lateral (select f.party_id, f.issuer from acs_private.followed_facts f
+                        where f.party_id = i.party_id and f.object_id = i.object_id for key share) f
+        where f.issuer <> ''));
+
+    -- Nestings go before others come, which might close a cycle; moderators come before others go.
+    for v in
+        select d.sort, d.rights is not null as wanted_p, array_agg(i.object_id) as objects, array_agg(i.party_id) as parties,
+               array_agg(d.name) as names, array_agg(d.pass_p) as passes, array_agg(d.rights) as rights,
+               array_agg(d.valid_until) as ends
+        from (select distinct * from unnest(object_ids, party_ids)) i (object_id, party_id),
+             lateral (select * from acs_private.gift_differences(i.object_id, i.party_id) offset 0) d
+        group by 1, 2 order by d.sort desc, (d.rights is not null) = (d.sort = 'component')
+    loop
+        if v.sort = 'wall' then
+            perform acs_private.fail('55000',
+                format('project %s is to be walled by %s, but has another wall', acs_private.project_label(g.id),
+                       acs_private.label(g.party_id)), 'Lift that wall with acs_project.restrict_to, or delete the project.')
+            from unnest(v.objects, v.parties) g (id, party_id) join acs.projects p on p.project_id = g.id
+            where p.wall_group_id is not null;
+            update acs.projects p set wall_group_id = g.party_id from unnest(v.objects, v.parties) g (id, party_id)
+            where p.project_id = g.id;
+        elsif v.sort = 'grant' and v.wanted_p then
+            insert into acs_private.followed_grants
+            select g.*, acs_private.walls_to_pass(g.id, g.pass_p, null)
+            from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until)
+            on conflict on constraint followed_grants_pk do update set valid_until = excluded.valid_until;
+        elsif v.sort = 'grant' then
+            delete from acs_private.followed_grants o
+            using unnest(v.objects, v.parties, v.names, v.passes) g (id, party_id, name, pass_p)
+            where (o.project_id, o.party_id, o.privilege, o.through_wall_p) = (g.id, g.party_id, g.name, g.pass_p);
+        elsif v.sort = 'member' and v.wanted_p then
+            perform acs_private.fail('55000',
+                format('%s is banned from %s', acs_private.label(g.party_id), acs_private.label(g.id)),
+                'Lift the ban with acs_group.unban.')
+            from unnest(v.objects, v.parties) g (id, party_id)
+            where exists (select from acs.membership_rels r
+                          where (r.member_state, r.group_id, r.member_id) = ('banned', g.id, g.party_id)
+                            and r.rel_type <> 'followed_membership' offset 0);
+            insert into acs.membership_rels (group_id, member_id, rights, valid_until, rel_type)
+            select *, 'followed_membership' from unnest(v.objects, v.parties, v.rights, v.ends)
+            on conflict on constraint membership_rels_pair_un do update
+            set rights = excluded.rights, valid_until = excluded.valid_until, valid_from = null, member_state = 'approved';
+        elsif v.sort = 'member' then
+            delete from acs.membership_rels r using unnest(v.objects, v.parties) g (id, party_id)
+            where (r.group_id, r.member_id, r.rel_type) = (g.id, g.party_id, 'followed_membership');
+        elsif v.wanted_p then
+            insert into acs.composition_rels (group_id, component_id, rel_type)
+            select *, 'followed_composition' from unnest(v.objects, v.parties);
+        else
+            delete from acs.composition_rels r using unnest(v.objects, v.parties) g (id, party_id)
+            where (r.group_id, r.component_id, r.rel_type) = (g.id, g.party_id, 'followed_composition');
+        end if;
+    end loop;
+end;
+$$;
+
+create or replace function acs_private.mend_gifts(way text)
+returns void
+language plpgsql volatile
+as $$
+declare
+    v_facts constant acs_private.followed_facts[] := array(select acs_private.taken_back(way));
+begin
+    perform acs_private.rebind(array_agg(f.issuer), array_agg(f.party_key)) from (
+        select distinct f.issuer, f.party_key from unnest(v_facts) f) f;
+    perform acs_private.settle_parties(array(
+        select (f.kind, f.key, f.issuer, f.party_key, null, null, '{}')::acs_private.followed_facts
+        from unnest(v_facts) f where f.key = ''), false);
+    perform acs_private.settle_gifts(array_agg(m.object_id), array_agg(m.party_id)) from acs_private.stray_gifts m;
+end;
+$$;
+
+comment on function acs_private.mend_gifts is 'Settles all the facts of a way, and removes whatever no fact gives.';
