@@ -15,7 +15,7 @@ select f.project_id, f.party_id,
 from acs_private.followed_grants f;
 
 create or replace view acs_private.given_by_hand as
-select g.* from acs_private.grant_index g where coalesce(to_jsonb(g) ->> 'giver', '0') = '0';
+select g.* from acs_private.grant_index g where g.giver = 0;
 
 create or replace view acs_private.grants as
 select g.project_id as source_id, g.party_id, g.privilege, g.share_p, g.min_rights, g.period,

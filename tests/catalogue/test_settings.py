@@ -12,6 +12,7 @@ WRITTEN_OUT = {
     "functions/acs_private/7_row_security/row_caps.sql": {"capping"},
     "functions/acs_private/7_row_security/speed.sql": {"by_index"},
     "functions/acs_private/7_row_security/statements.sql": {"left_"},
+    "triggers/95_followed.sql": {"following"},
 }
 
 # A trigger's condition runs with the writer's rights, and so cannot call the accessors.

@@ -212,14 +212,11 @@ def test_offboarding_ends_the_rest_and_reports_what_tables_gave(site):
     bob = site.user(BOB)
     site.acs.group.add_member(site.group("org/1"), bob)
     rows = site.acs.user.offboard(bob, group_id=site.group("org/1"), successor_id=site.user(ANN))
-    assert sorted(
-        (r.object_name, r.ended_p, (r.explanation or "").rpartition(".")[2]) for r in rows
-    ) == [
-        ("1", False, "org_members"),
-        ("Acme", False, "org_members"),
-        ("Acme", True, ""),
-        ("Design", False, "team_members"),
+    assert sorted((row.object_name, row.ended_p, row.reason) for row in rows) == [
+        (name, False, "followed table") for name in ("1", "Acme", "Design")
     ]
+    left = site.run("select rel_type from acs.membership_rels where member_id = %s", bob)
+    assert left == [("followed_membership",)] * 2
 
 
 def test_an_erased_user_is_not_made_anew(site):
@@ -235,8 +232,16 @@ def test_an_erased_user_is_not_made_anew(site):
 def test_a_call_replaces_its_way_and_unfollow_takes_back_all_but_parties(site):
     site.conn.execute("alter table org_members rename member to person")
     site.conn.execute("alter table org_members rename to staff")
-    site.acs.follow_grants("staff", "org", "org", user_column="person", issuer="app",
-                           privilege="guest", where_column="role", where_values=["admin"])  # fmt: skip
+    site.acs.follow_grants(
+        "staff",
+        "org",
+        "org",
+        user_column="person",
+        issuer="app",
+        privilege="guest",
+        where_column="role",
+        where_values=["admin"],
+    )
     assert site.may(ANN, "guest", 1) and not site.may(ANN, "reporter", 1)
     assert not site.may(BOB, "guest", 1)
     ways = "select way from acs.followed_tables where table_name = 'staff'::regclass order by 1"
@@ -259,10 +264,12 @@ def test_a_call_replaces_its_way_and_unfollow_takes_back_all_but_parties(site):
            drop table old; insert into team_members values (1, 4)""",
         """update team_members set member = 4; set local partygraph.following = on;
            insert into acs.membership_rels (group_id, member_id, rel_type)
-           select acs_group.id('team/1'), acs_user.id_by_identity('app', '2'), 'followed_membership'""",
+           select acs_group.id('team/1'), acs_user.id_by_identity('app', '2'),
+                  'followed_membership'""",
         """update team_members set member = 4; set local partygraph.following = on;
            delete from acs.membership_rels; delete from acs_private.followed_grants;
-           update acs.projects set wall_group_id = null; select acs_group.delete(acs_group.id('team/1'))""",
+           update acs.projects set wall_group_id = null;
+           select acs_group.delete(acs_group.id('team/1'))""",
     ],
 )
 def test_check_finds_and_mends_drift(site, damage):
