@@ -3,7 +3,8 @@ create table acs_private.active_periods (
     user_id bigint not null,
     active_from timestamptz not null,
     active_until timestamptz not null,
-    constraint active_periods_pk primary key (user_id, active_until) include (active_from)
+    link_p boolean not null default false,
+    constraint active_periods_pk primary key (user_id, active_until) include (active_from, link_p)
 );
 
 comment on table acs_private.active_periods is

@@ -2,7 +2,7 @@ create or replace view acs_private.stand_ins as
 select u.user_id, u.stand_in, u.stand_in_until, u.made_by from acs.users u where u.stand_in is not null;
 
 create or replace view acs_private.expected_active_periods as
-select u.user_id, lower(p.period) as active_from, upper(p.period) as active_until
+select u.user_id, lower(p.period) as active_from, upper(p.period) as active_until, u.stand_in is not null as link_p
 from acs.users u,
      unnest(tstzmultirange(tstzrange('-infinity', coalesce(u.stand_in_until, 'infinity'))) - (
          select coalesce(range_agg(tstzrange(a.valid_from, a.valid_until)), '{}')
@@ -17,7 +17,7 @@ comment on view acs_private.expected_active_periods is
 active until it ends, and an invitation never.';
 
 create or replace view acs_private.active_users as
-select p.user_id
+select p.user_id, p.link_p
 from acs_private.active_periods p
 where p.active_until > statement_timestamp()  -- Only to skip the past in the index.
   and coalesce(tstzrange(p.active_from, p.active_until) @> (select clock_timestamp()), false);
@@ -27,8 +27,7 @@ comment on view acs_private.active_users is
 this.';
 
 create or replace view acs_private.active_accounts as
-select u.user_id from acs_private.active_users u
-where not exists (select from acs_private.stand_ins s where s.user_id = u.user_id);
+select u.user_id from acs_private.active_users u where not u.link_p;
 
 comment on view acs_private.active_accounts is 'active_users without the links.';
 

@@ -14,3 +14,8 @@ alter table acs_private.tokens
     add constraint tokens_purpose_ck check (
         purpose in ('invitation', 'link')
         or acs_private.check_choice(purpose, 'token purpose', 'verify email', 'reset password'));
+
+alter table acs_private.active_periods
+    add column link_p boolean not null default false,
+    drop constraint active_periods_pk,
+    add constraint active_periods_pk primary key (user_id, active_until) include (active_from, link_p);
