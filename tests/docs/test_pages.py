@@ -32,3 +32,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
 def test_the_index_lists_every_page():
     listed = {target for target, _ in links(ROOT / "docs" / "README.md")}
     assert set(ROOT.glob("docs/*/*.md")) - listed == set()
+
+
+def test_the_manual_stays_short():
+    """Words as `wc -w` counts them. The generated SQL reference is no part of it."""
+    manual = [ROOT / "docs" / "README.md", *ROOT.glob("docs/*/*.md")]
+    assert sum(len(page.read_text("utf-8").split()) for page in manual) <= 38_000
