@@ -7,16 +7,15 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
-    v_stamp constant text := extract(epoch from statement_timestamp()) || '/';
-    v_dots constant text := case when starts_with(acs_private.setting('warned'), v_stamp)
-                                 then split_part(acs_private.setting('warned'), '/', 2) else '' end;
+    v_stamp text;
+    v_dots text;
     v_row record;
     v_object_id bigint;
     v_party_id bigint;
     v_walls uuid[];
     v_found record;
 begin
-    for v_row in select * from new_rows limit case when length(v_dots) < 5 then 100 else 0 end loop
+    for v_row in select * from new_rows limit 100 loop
         if tg_table_name = 'membership_rels' then
             continue when v_row.member_state <> 'approved';
             v_object_id := v_row.group_id;
@@ -31,6 +30,9 @@ begin
         select * into v_found
         from acs_private.obstacle(v_object_id, v_party_id, v_row.valid_from, v_row.valid_until, v_walls);
         continue when not found;
+        v_stamp := extract(epoch from statement_timestamp()) || '/';
+        v_dots := split_part(acs_private.setting('warned'), v_stamp, 2);
+        exit when length(v_dots) = 5;
         perform acs_private.put_setting('warned', v_stamp || v_dots || '.');
         raise warning using
             message = format(tg_argv[0] || ' gives nothing: %s', v_object_id, v_party_id, v_found.reason),

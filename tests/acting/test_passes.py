@@ -99,8 +99,13 @@ REFUSED = {
         "gina: " + SHARE + "({org}, {gina}, 50, {p}) |" + WALL + "({org}, {Staff}, 'guest')",
         "mia: " + SHARE + "({org}, {mia}, 50, null, {soon}) |" + WALL + "({org}, {Staff}, 'guest')",
     ],
-    "prolongs their own access": [
+    "not a guest": [
         "gina: " + SHARE + "({org}, {gina}, 50, {p}) |" + WALL + "({org}, null)",
+        "hal: " + SHARE + "({org}, {hal}, 50, {p}) |" + WALL + "({org}, {Guests})",
+        "gina: " + WALL + "({blog}, {Guests}) |" + SHARE + "({blog}, {gina}, 50, {p}) |"
+        + (WALL + "({blog}, null)"),
+    ],
+    "prolongs their own access": [
         "olga: " + ADD + "({Staff}, {olga}, 1, null, {soon}) |"
         + (SHARE + "({blog}, {Guests}, 10, {p})"),
     ],

@@ -182,6 +182,8 @@ begin
         return 'a member or a manager of the wall''s group';
     elsif old.project_id is null then
         return null;
+    elsif old.wall_group_id <> coalesce(new.wall_group_id, 0) and not acs_group.member_p(old.wall_group_id, user_id) then
+        return 'someone inside the wall, and not a guest';
     elsif v_lifted_p
           and not (select coalesce(range_intersect_agg(acs_private.possible_term(w.id, user_id, 1)), '{(,)}')
                    from unnest(acs_private.walls_around(new.parent_id) || new.wall_group_id) w (id)

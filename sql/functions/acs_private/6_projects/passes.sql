@@ -61,7 +61,8 @@ begin
     if v_walls is null then
         return false;
     elsif not exists (select from acs.groups g where g.group_id = party_id) then
-        return isempty(term * acs_private.walls_term(v_walls, party_id));
+        return not (term @> clock_timestamp() and acs_private.member_of_all_p(v_walls, party_id))
+               and isempty(term * acs_private.walls_term(v_walls, party_id));
     end if;
     -- A team inside the wall may still be empty.
     v_walls := array(select unnest(v_walls)
