@@ -53,7 +53,8 @@ begin
         from acs.permissions p join acs_private.stand_ins s on s.user_id = p.party_id
         where p.privilege = new.privilege and s.stand_in = 'link';
     elsif exists (select from new_rows n
-                  where (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
+                  where coalesce(n.access_level, 40) >= 40
+                    and (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
         perform acs_private.hold_privileges(array(
             select 0::bigint union select acs_private.role_project(n.privilege) from new_rows n
             where acs_private.role_project(n.privilege) is not null order by 1));

@@ -125,3 +125,52 @@ def test_only_an_administrator_merges_and_the_site_keeps_one(conn, acs, ids):
     assert refusal(conn, ids.out, merge(ids.out, ids.olga)).sqlstate == "42501"
     assert refusal(conn, ids.root, merge(ids.root, ids.out)) is None
     assert refusal(conn, ids.root, merge(ids.root, ids.away)).sqlstate == "42501"
+
+
+@pytest.fixture
+def followed(conn, acs, ids):
+    """Tables make Out a moderator of a crew and an owner of "own". By hand, she reads it."""
+    acs.user.add_identity(ids.out, "app", "1")
+    acs.project.share(ids.own, ids.out, 20)
+    conn.execute("""
+        create table crews (id int primary key);
+        insert into crews values (7);
+        create table hands as select 7 as crew, 1 as person, true as chief, 'own' as project;
+        select acs.follow_groups('crews', 'id', 'crew'),
+               acs.follow_members('hands', 'crew', 'crew', 'person', 'app',
+                                  moderator_column => 'chief'),
+               acs.follow_grants('hands', 'project', 'project', 'person', 'app',
+                                 privilege => 'owner')""")
+    return acs.group.id("crew/7")
+
+
+def test_what_a_table_gave_goes_with_the_identity_and_stays_the_tables(conn, acs, ids, followed):
+    acs.user.merge(ids.out, ids.new)
+    assert (acs.group.rights(followed, ids.new), acs.project.access_level(ids.own, ids.new)) == (
+        2,
+        50,
+    )
+    conn.execute("delete from hands")
+    assert (acs.group.rights(followed, ids.new), acs.project.access_level(ids.own, ids.new)) == (
+        0,
+        20,
+    )
+
+
+def test_an_account_that_follows_a_table_is_not_merged_away(conn, acs, ids):
+    conn.execute("""create table people (id int primary key); insert into people values (1);
+                    select acs.follow_users('people', 'id', 'app')""")
+    with pytest.raises(IllegalState, match="people"):
+        acs.user.merge(acs.user.id_by_identity("app", "1"), ids.new)
+
+
+def test_offboarding_reports_what_a_table_gave_and_hands_none_of_it_over(conn, acs, ids, followed):
+    rows = acs.user.offboard(ids.out, successor_id=ids.new)
+    assert {(row.object_id, row.ended_p, row.reason) for row in rows} == {
+        (followed, False, "followed table"),
+        (ids.own, False, "followed table"),
+        (ids.out, False, "open account"),
+    }
+    assert acs.project.projects_of(ids.new) == []
+    conn.execute("delete from hands")
+    assert acs.project.projects_of(ids.out) == []
