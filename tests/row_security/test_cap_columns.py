@@ -255,3 +255,26 @@ def test_bad_cap_columns_are_refused(conn, co, caps, words):
         conn.execute(
             "select acs.protect_as_projects('docs', 'id', 'doc', cap_columns => %s)", [caps]
         )
+
+
+def test_a_reader_is_not_asked_row_by_row_whether_she_could_lift_a_cap(conn, connect, co):
+    as_system(conn, "insert into docs (id, folder) select generate_series(100, 600), 2")
+    fresh = connect()
+    fresh.execute(f"select acs.set_current_user({co.dan}); set enable_bitmapscan = off")
+    for _ in range(2):
+        [([found],)] = fresh.execute(
+            "explain (analyze, buffers, format json) select from host.docs where id > 0"
+        )
+    assert found["Plan"]["Shared Hit Blocks"] < 500
+
+
+def test_no_cap_is_set_while_an_old_policy_would_overlook_it(conn, acs, app, co):
+    recorded = "select pg_get_triggerdef(oid) from pg_trigger where tgname = 'partygraph_rule'"
+    [(trigger,)] = conn.execute(recorded + " and tgrelid = 'comments'::regclass")
+    conn.execute(trigger.replace("CREATE", "CREATE OR REPLACE").replace(": 3,", ": 2,"))
+    with pytest.raises(partygraph.IllegalState, match="do not know caps"):
+        acs.project.set_cap(co.site, "archived", True)
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="do not know caps"):
+        app.run(co.ann, "update docs set archived = true")
+    acs.protect_again("comments")
+    acs.project.set_cap(co.site, "archived", True)

@@ -32,17 +32,18 @@ comment on function acs_private.crowd is
 'From this many grants on, it is quicker to look up each of the user''s groups among them.';
 
 create or replace function acs_private.given(project_ids bigint[], user_id bigint, at timestamptz)
-returns table (project_ids bigint[], cap_ids bigint[], privilege text, access_level integer)
+returns table (project_ids bigint[], capped_ids bigint[], privilege text, access_level integer)
 language sql stable parallel safe
 as $$
-select s.project_ids, s.cap_ids, g.privilege, g.access_level
+select s.project_ids, s.capped_ids, g.privilege, g.access_level
 -- Many projects have the same few above them, whose grants are read once.
-from (select c.source_id, c.wall_ids, c.cap_ids, array_agg(c.project_id) as project_ids,
+from (select c.source_id, c.wall_ids, array_agg(c.project_id) as project_ids,
+             array_agg(c.cap_ids[1]) filter (where c.cap_ids is not null) as capped_ids,
              (select count(*) from (select from acs_private.grant_index g
                                     where g.project_id = c.source_id limit acs_private.crowd()) g) as grants
       from acs_private.project_closure c
       where c.project_id = any (given.project_ids)
-      group by c.source_id, c.wall_ids, c.cap_ids offset 0) s,
+      group by c.source_id, c.wall_ids, c.cap_ids is null offset 0) s,
      lateral (select g.privilege, g.access_level, g.passed_walls from acs_private.grants_for(given.user_id, given.at) g
               where s.grants < acs_private.crowd() and g.source_id = s.source_id and g.reaches_p
               union all
@@ -57,7 +58,8 @@ where s.grants > 0 and exists (select from acs_private.active_users_at(given.at)
   and acs_private.inside_walls_p(acs_private.walls_for(s.wall_ids, s.source_id, g.passed_walls), given.user_id)
 $$;
 
-comment on function acs_private.given is 'Clauses 1, 2, 3 and 5 for these projects, in parts that may overlap.';
+comment on function acs_private.given is
+'Clauses 1, 2, 3 and 5 for these projects, in parts that may overlap. capped_ids has the nearest capped project of each.';
 
 create or replace function acs_private.held(
     project_ids bigint[], user_id bigint, but_project_id bigint default null, but_caps text[] default null
@@ -76,7 +78,14 @@ begin
         project_ids := array(select i.id from unnest(project_ids) i (id) where acs_private.below_p(i.id, v_within));
     end if;
     return query
-    with parts as (select * from acs_private.given(project_ids, user_id, v_now))
+    with parts as (
+        select p.*, g.privilege, g.access_level
+        from acs_private.given(project_ids, user_id, v_now) g,
+             lateral (select g.project_ids, null::bigint[] where g.capped_ids is null
+                      union all
+                      select array_agg(c.id), array[c.capped_id] from unnest(g.project_ids, g.capped_ids) c (id, capped_id)
+                      where g.capped_ids is not null group by c.capped_id) p (project_ids, cap_ids)
+    )
     select unnest(g.project_ids), k.privilege, k.access_level
     from parts g,
          lateral (select case when acs_private.limited_p(g.cap_ids, user_id) then acs_private.ceiling_under(

@@ -32,7 +32,8 @@ create or replace function acs_private.cap_check(target regclass, rule jsonb)
 returns text
 language sql stable
 as $$
-select format($f$ or (select current_setting('partygraph.capping', true) as c) = 'on' and acs.policy_probe(%s, %L)$f$,
+-- Never null, or the probe would run for every row that she does not have.
+select format($f$ or (select current_setting('partygraph.capping', true) = 'on' is true as c) and acs.policy_probe(%s, %L)$f$,
               acs_private.column_text(target, k.col), array['cap', k.col ->> 'read', k.col ->> 'kind'] || array_agg(c.cap))
 from acs_private.rule_column(rule, 'key') k (col), acs_private.cap_columns(target, rule) c group by k.col
 $$;
