@@ -16,7 +16,7 @@ class Target(NamedTuple):
 
     def __str__(self) -> str:
         if not self.faster:
-            return f"at most {self.factor:g}x"
+            return f"at most {self.factor:g}x" if self.factor else "none"
         return "faster" if self.factor == 1 else f"{self.factor:g}x faster"
 
 

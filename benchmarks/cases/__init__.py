@@ -11,6 +11,7 @@ from benchmarks.cases import (
     libraries,
     membership,
     mixed,
+    neighbours,
     projects,
     released,
     review,
@@ -52,6 +53,8 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     writes.shares: "usual skewed nested_tenth nested",
     large_changes.large_changes: "empty",
     large_changes.row_storage: "empty",
+    neighbours.tenants_apart: "empty",
+    neighbours.many_tenants: "empty",
     bulk.bulk_load: "tenth usual",
     mixed.mixed: "nested_tenth nested",
 }

@@ -53,8 +53,17 @@ def include_or_exclude(acs, chance):
     verb(*chance.sample([*OWN, "reporter"], 2))
 
 
+def define_role(acs, chance):
+    """Of a project at the top, so that one further down may include it."""
+    (project,) = projects(acs, chance)
+    for top in acs.project.path(project)[:1]:
+        outer = acs.permission.define(top.project_id, "outer", chance.sample([*OWN, "guest"], 2))
+        role = acs.permission.define(project, "inner", [outer])
+        acs.permission.grant_permission(project, *groups(acs, chance), role)
+
+
 CHANGES = [
     *[move, move, replace_project, include_or_exclude] * 2,
-    *[set_inherit, restrict, grant, grant, revoke],
+    *[set_inherit, restrict, grant, grant, revoke, define_role],
     *[group_changes.add_member, group_changes.remove_member],
 ]

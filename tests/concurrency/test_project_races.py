@@ -54,6 +54,13 @@ CHANGES = {
     "tag includes admin": lambda acs, n: acs.permission.add_child("tag", "admin"),
     "admin loses write": lambda acs, n: acs.permission.remove_child("admin", "write"),
     "delete push": lambda acs, n: acs.permission.delete_privilege("push"),
+    "a's role includes push": lambda acs, n: acs.permission.define(n.a, "role", ["push"]),
+    "a1's role includes a's": lambda acs, n: acs.permission.define(n.a1, "role", [n.role]),
+    "a2 gets a role": lambda acs, n: acs.permission.define(n.a2, "role", [n.role, "admin"]),
+    "a2 gets another": lambda acs, n: acs.permission.define(n.a2, "other", ["write"]),
+    "delete a's role": lambda acs, n: acs.permission.delete_privilege(n.role),
+    "grant a's role on a2": lambda acs, n: acs.permission.grant_permission(n.a2, n.Other, n.role),
+    "purge a1": lambda acs, n: acs.project.purge(n.a1),
 }
 RACES = [
     ("move a1 under b1", "move b under a2"),
@@ -68,6 +75,10 @@ RACES = [
     ("wall a", "add two storeys under a2"),
     ("lift b's wall", "move a1 under b1"),
     ("write includes push", "tag includes admin"),
+    ("a's role includes push", "a1's role includes a's"),
+    ("write includes push", "a2 gets another"),
+    ("move a1 under b1", "grant a's role on a2"),
+    ("move a1 under b1", "a1's role includes a's"),
 ]
 # What a change is told when the other came first.
 TOO_LATE = (
@@ -103,6 +114,8 @@ def play(race, acs, conn):
             for project, party, level_ in (n.a, n.Team, 20), (n.b, n.ann, 30), (n.c, n.bob, 40):
                 acs.project.share(project, party, level_)
             acs.permission.grant_permission(n.a1, n.Team, "admin")
+            n.role = acs.permission.define(n.a, "role", ["guest"])
+            acs.permission.define(n.a1, "role", [])
         changes = [lambda acs, name=name: CHANGES[name](acs, n) for name in (first, second)]
         refusal = race(*changes, level, overlap=overlap)
         if refusal and not isinstance(refusal, TOO_LATE):

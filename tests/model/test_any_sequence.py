@@ -3,6 +3,7 @@ from model.caps import CapMachine
 from model.governance import GovernanceMachine, define_group_types
 from model.machine import GroupMachine, run
 from model.projects import ProjectMachine
+from model.roles import RoleMachine
 from model.stand_ins import StandInMachine
 
 
@@ -34,3 +35,8 @@ def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, co
 def test_caps_agree_with_a_plain_walk(acs, conn):
     define_roles_and_statuses(acs)
     run(CapMachine, conn, examples=4, steps=20)
+
+
+def test_projects_own_roles_agree_with_a_plain_walk(acs, conn):
+    define_roles_and_statuses(acs)
+    run(RoleMachine, conn, examples=3, steps=12)

@@ -79,7 +79,14 @@ GRANTS = """(select project_id, party_id, access_level, 1 as min_rights, valid_f
              union all
              select project_id, party_id, access_level, min_rights, valid_from, valid_until,
                     to_jsonb(s) -> 'passed_walls'
-             from acs.permissions s join acs.access_levels on level_name = privilege) g"""
+             from acs.permissions s, lateral (
+                 with recursive down (name) as (
+                     select s.privilege
+                     union
+                     select child_privilege from down, acs.privilege_hierarchy h
+                     where h.privilege = name)
+                 select max(access_level) from down join acs.access_levels on level_name = name
+             ) l (access_level) where access_level is not null) g"""
 RECORDS = (
     " union all ".join(
         f"select '{name}', serial, id, ref, assignee, label, body from {name}" for name in TABLES

@@ -35,6 +35,15 @@ begin
     where p.project_id = any (w.path[2:]);
 
     return query
+    select 'acs.privileges', 'stray role', to_jsonb(u)
+    from (select p.privilege, acs_private.role_project(p.privilege) from acs.privileges p
+          union all
+          select g.privilege, g.project_id from acs.permissions g
+          union all
+          select h.child_privilege, acs_private.role_project(h.privilege) from acs.privilege_hierarchy h
+         ) u (role, project_id), acs_private.role_project(u.role) r (id)
+    where r.id is not null and not acs_private.below_p(u.project_id, array[r.id])
+    union all
     select 'acs.privilege_hierarchy', 'cycle', to_jsonb(h)
     from acs.privilege_hierarchy h
     join acs_private.expected_privilege_closure c
