@@ -93,7 +93,6 @@ def collisions(connect: Callable[[], Connection[Any]], tenants: int, steps: int)
                 conn.execute(_of_tenant(rng.choice(_CHANGES), n))
         except (errors.LockNotAvailable, errors.SerializationFailure) as error:
             counts["retries" if error.sqlstate == "40001" else "waits"] += 1
-            print("DEBUG", error.diag.context[:500])
             conn.execute("rollback")
     for conn in sessions.values():
         conn.close()

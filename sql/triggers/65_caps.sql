@@ -9,6 +9,7 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
+    perform acs_private.queue_for_privileges('{0}', true);
     perform acs_private.seize('privileges', '{0}');
     if tg_op <> 'DELETE' then
         perform acs_private.require_privilege(p.name)
@@ -40,7 +41,7 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
     new.caps := (select array_agg(distinct c.cap order by c.cap) from unnest(new.caps) c (cap));
-    perform acs_private.hold('privileges', '{0}');
+    perform acs_private.hold_privileges('{0}');
     perform acs_private.require_cap(c.cap) from unnest(new.caps) c (cap);
     return new;
 end;

@@ -4,6 +4,9 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp set jit = off set standard_conforming_strings = on
 as $$
 begin
+    if acs_private.role_project(old.privilege) is not null then
+        return old;
+    end if;
     perform acs_private.fail('23001', format('privilege %L is needed by the policies of %s', old.privilege, t.name),
                              'Protect the table by another privilege first.')
     from (select o.table_oid::regclass from acs_private.protected_oids o

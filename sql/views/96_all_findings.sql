@@ -16,8 +16,9 @@ select 'objects'::text, d.severity,
 from acs_private.damage() d
 union all
 select 'indexes', 'fault', i.index_name, format('has a row that differs (%s)', i.problem),
-       case when i.problem = 'cycle' then 'Delete one link of the cycle.' end,
-       case when i.problem <> 'cycle' then 'select acs.rebuild_indexes()' end, to_jsonb(i)
+       case i.problem when 'cycle' then 'Delete one link of the cycle.'
+                      when 'stray role' then 'Delete the role, or its grant or inclusion outside its project.' end,
+       case when i.problem in ('missing', 'extra') then 'select acs.rebuild_indexes()' end, to_jsonb(i)
 from acs.check_indexes() i
 union all
 select 'public', 'fault', o.object_name, 'is open to PUBLIC', null, 'select acs_private.strip(''public'')', null

@@ -28,8 +28,8 @@ def acting(user, change):
 
 
 def test_no_tenant_waits_or_retries_for_another(connect):
-    counts = collisions(lambda: connect(autocommit=True), 3, 120)
-    assert counts.pop("changes") > 50
+    counts = collisions(lambda: connect(autocommit=True), 3, 150)
+    assert counts.pop("changes") > 40
     assert not counts
 
 

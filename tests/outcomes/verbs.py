@@ -256,6 +256,35 @@ def grant(dice):
     return f"select acs_permission.grant_permission({project}, {party}, '{name}'{options})"
 
 
+def _role(dice, tops):
+    """As SQL: the project and the name of a role that the world began with, if all is as it was."""
+    row = dice.likely(dice.projects(), lambda row: _top(dice, row) in tops and row.parent)
+    return _top(dice, row), f"'{row.key}'"
+
+
+def _top(dice, row):
+    return [*dice.access.path(row.project)][-1]
+
+
+@verb(4, managing=True)
+def define_role(dice):
+    hers = {row.project for row in dice.projects() if dice.level(row) == OWNER and not row.parent}
+    top, name = _role(dice, {top for top in hers if dice.state.projects[top].wall})
+    parts = [f"'{dice.one_of(*LEVELS)}'"] * dice.chance(0.8)
+    if dice.chance(0.25):
+        parts = ["'acs:{}/' || {}".format(*_role(dice, {top}))]
+    return f"select acs_permission.define({top}, {name}, array[{', '.join(parts)}]::text[])"
+
+
+@verb(managing=True)
+def grant_role(dice):
+    """Any that is known there, since most of them may still include nothing."""
+    project = dice.project(MAINTAINER)
+    return f"""select acs_permission.grant_permission({project}, {dice.party()}, privilege
+               {dice.period()}) from acs_permission.list_privileges(project_id => {project})
+               where privilege like 'acs:%' order by access_level desc limit 1"""
+
+
 @verb(managing=True)
 def cut(dice):
     return f"select acs_project.set_inherit({dice.project()}, false)"

@@ -190,7 +190,7 @@ class Population:
     def __init__(self, ids: dict[str, int], random: Random):
         self.ids, self.random = ids, random
         self.rows = {table: [] for table in RULES}
-        self.shares, self.members, self.fences = {}, [], []
+        self.shares, self.members, self.fences, self.roles = {}, [], [], []
 
     def statements(self):
         for name in self.random.sample([*TENANTS, *USERS], len(TENANTS) + len(USERS)):
@@ -212,6 +212,7 @@ class Population:
             "insert into acs.project_shares (project_id, party_id, access_level, valid_until)"
             f" values {', '.join(self.shares.values())}"
         )
+        yield from self.roles
         yield from self.fences
         for cap, table in zip(CAPS, ("documents", "folders", "folders"), strict=True):
             key, *_ = self.random.choice([row for row in self.rows[table] if row[1]])
@@ -248,6 +249,7 @@ class Population:
             for _ in range(size):
                 keys.append(self._add(table, self.random.choice(keys)))
                 self._vary(table, keys[-1], users, team)
+                self._role(table, keys[0], keys[-1], (lead, other, team)[keys[-1] % 3])
             if table == "folders":
                 for key in keys:
                     self._vary("documents", self._fill(key, users), users, team)
@@ -294,6 +296,14 @@ class Population:
     def _share(self, table, key, party, level, until=None):
         values = f"({project_sql(table, key)}, {self.ids[party]}, {level}, {literal(until)})"
         self.shares[table, key, party] = values
+
+    def _role(self, table, top, key, party):
+        """One of the tenant's that includes nothing yet, named after where it is granted."""
+        role = f"'acs:' || {project_sql(table, top)} || '/{key}'"
+        self.roles.append(
+            f"insert into acs.privileges values ({role}); select acs_permission.grant_permission("
+            f"{project_sql(table, key)}, {self.ids[party]}, {role})"
+        )
 
     def _wall(self, table, key, group):
         project = project_sql(table, key)

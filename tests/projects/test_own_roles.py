@@ -107,6 +107,8 @@ def test_nothing_outside_its_project_may_name_a_role(conn, acs, t):
         (INCLUDE, ["deploy", t.role]),
         (INCLUDE, [t.theirs, t.role]),
         (INCLUDE, [t.role, inner]),
+        ("select acs_permission.define_cap('a', array[%s])", [t.role]),
+        ("insert into acs.caps (cap, at_most, unless) values ('a', '{}', %s)", [t.role]),
         ("update acs.projects set wall_group_id = %s, pass_privilege = %s", [group, t.role]),
         ("select acs.protect('notes', null, 'project_id', write_privilege => %s)", [t.role]),
     ]:

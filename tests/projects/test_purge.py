@@ -60,7 +60,7 @@ def test_one_call_deletes_a_tenant_and_its_names_and_no_others(conn, acs):
         acs.project.purge(team)
 
 
-@pytest.mark.parametrize("followed", [False])
+@pytest.mark.parametrize("followed", [False, True])
 def test_a_tenant_of_rows_goes_with_its_row_and_one_call(conn, acs, followed):
     conn.execute("""
         create table orgs (id int primary key, name text);
