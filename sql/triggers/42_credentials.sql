@@ -10,7 +10,7 @@ begin
             'It has no password or token. Name it with acs.set_current_user, or give it an identity.');
     elsif acs_private.stand_in(new.user_id) is distinct from substring(to_jsonb(new) ->> 'purpose', '^(invitation|link)$') then
         perform acs_private.refuse_stand_in(new.user_id, 'have a password or another token');
-        perform acs_private.check_choice(new.purpose, 'token purpose', 'verify email', 'reset password');
+        perform acs_private.check_choice(to_jsonb(new) ->> 'purpose', 'token purpose', 'verify email', 'reset password');
     end if;
     return null;
 end;

@@ -40,7 +40,6 @@ begin
 end;
 $$;
 
--- By a share or grant, or because a privilege that it has comes to include more.
 create or replace function acs_private.on_link_managing()
 returns trigger
 language plpgsql volatile
@@ -48,13 +47,9 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 begin
-    if tg_table_name = 'privilege_closure' then
-        perform acs_private.refuse_stand_in(s.user_id, 'maintain or own a project')
-        from acs.permissions p join acs_private.stand_ins s on s.user_id = p.party_id
-        where p.privilege = new.privilege and s.stand_in = 'link';
-    elsif exists (select from new_rows n
-                  where coalesce(n.access_level, 40) >= 40
-                    and (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
+    if exists (select from new_rows n
+               where coalesce(n.access_level, 40) >= 40
+                 and (select s.stand_in from acs_private.stand_ins s where s.user_id = n.party_id) = 'link') then
         perform acs_private.hold_privileges(array(
             select 0::bigint union select acs_private.role_project(n.privilege) from new_rows n
             where acs_private.role_project(n.privilege) is not null order by 1));
@@ -68,8 +63,22 @@ $$;
 create or replace trigger grant_index_links after insert on acs_private.grant_index referencing new table as new_rows
     for each statement execute function acs_private.on_link_managing();
 
+create or replace function acs_private.on_link_privilege_widened()
+returns trigger
+language plpgsql volatile
+security definer set search_path = pg_catalog, pg_temp
+set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
+as $$
+begin
+    perform acs_private.refuse_stand_in(s.user_id, 'maintain or own a project')
+    from acs.permissions p join acs_private.stand_ins s on s.user_id = p.party_id
+    where p.privilege = new.privilege and s.stand_in = 'link';
+    return null;
+end;
+$$;
+
 create or replace trigger privilege_closure_links after insert on acs_private.privilege_closure for each row
-    when (new.included = 'maintainer') execute function acs_private.on_link_managing();
+    when (new.included = 'maintainer') execute function acs_private.on_link_privilege_widened();
 
 -- A stand-in is a person of its own, with no address: nothing turns one into an account, or back.
 create or replace function acs_private.on_stand_in_party()
@@ -77,14 +86,16 @@ returns trigger
 language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
+declare
+    v_id constant bigint := to_jsonb(coalesce(new, old)) ->> case tg_op when 'UPDATE' then 'party_id' else 'user_id' end;
 begin
     if tg_op = 'DELETE' then
-        delete from acs.parties p where p.party_id = old.user_id;
+        delete from acs.parties p where p.party_id = v_id;
     elsif tg_op = 'UPDATE' then
-        perform acs_private.refuse_stand_in(new.party_id, 'have an address');
-    elsif exists (select from acs.parties p where p.party_id = new.user_id and p.email is not null)
-       or exists (select from acs.membership_rels r where r.member_id = new.user_id) then
-        perform acs_private.refuse_stand_in(new.user_id, 'be made of a person who has an address or a membership');
+        perform acs_private.refuse_stand_in(v_id, 'have an address');
+    elsif exists (select from acs.parties p where p.party_id = v_id and p.email is not null)
+       or exists (select from acs.membership_rels r where r.member_id = v_id) then
+        perform acs_private.refuse_stand_in(v_id, 'be made of a person who has an address or a membership');
     end if;
     return null;
 end;
