@@ -157,7 +157,7 @@ def test_a_cache_hears_of_a_second_cap_and_of_a_new_meaning(conn, acs, co):
         lambda: acs.permission.define_cap("archived", ["guest"]),
     ):
         [(cursor,)] = conn.execute("select cursor from acs.access_changes()")
-        heard = "select everyone_p from acs.access_changes(%s)"
+        heard = f"select everyone_p or {co.bob} = any (party_ids) from acs.access_changes(%s)"
         assert conn.execute(heard, [cursor]).fetchone() == (False,)
         change()
         assert conn.execute(heard, [cursor]).fetchone() == (True,)
