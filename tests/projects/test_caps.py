@@ -202,3 +202,13 @@ def test_the_commands_define_set_and_lift(cli, acs, co):
         assert cli("cap", command, "closed", "folder").code == 0
         assert [acs.project.access_level(co.page, u) for u in (co.ann, co.bob)] == [50, level]
     assert "does not exist" in cli("cap", "set", "clsoed", "folder").err
+
+
+def test_a_scope_bounds_who_may_lift_a_cap(acs, co):
+    acs.project.set_cap(co.folder, "archived", True)
+    for scope in {"at_most": ["developer"]}, {"within": [co.page]}:
+        with pytest.raises(NotAllowed), acs.acting_as(co.ann, **scope):
+            acs.project.set_cap(co.folder, "archived", False)
+    with acs.acting_as(co.ann, within=[co.folder]):
+        acs.project.set_cap(co.folder, "archived", False)
+    assert acs.project.access_level(co.page, co.bob) == 30
