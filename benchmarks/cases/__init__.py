@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from benchmarks.cases import (
     bulk,
     documents,
+    following,
     growth,
     items,
     large_changes,
@@ -51,6 +52,7 @@ CASES: dict[Callable[[Site], Iterator[Result]], str] = {
     writes.move_groups: "usual tenfold",
     writes.move_projects: "nested_tenth nested",
     writes.shares: "usual skewed nested_tenth nested",
+    following.followed_writes: "empty",
     large_changes.large_changes: "empty",
     large_changes.row_storage: "empty",
     neighbours.tenants_apart: "empty",

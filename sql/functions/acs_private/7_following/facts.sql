@@ -112,6 +112,9 @@ returns acs_private.followed_facts[]
 language plpgsql stable
 as $$
 begin
+    if not whole_p and num_nulls(old_rows, new_rows) = 1 and jsonb_array_length(coalesce(old_rows, new_rows)) = 1 then
+        return array(select acs_private.row_gifts(rule, coalesce(old_rows, new_rows), 1 - 2 * num_nulls(new_rows)));
+    end if;
     return array(
         select c::acs_private.followed_facts
         from (select f.kind, f.key, f.issuer, f.party_key, null::bigint, null::bigint,

@@ -71,12 +71,6 @@ begin
             perform acs_private.rebind(c.kinds, c.keys) from jsonb_to_record(change) c (kinds text[], keys text[]);
             continue;
         end if;
-        if not exists (select from acs.rel_types t where t.rel_type = 'followed_membership')
-           or change -> 'rule' ? 'parent_column' then
-            insert into acs.rel_types (rel_type, supertype)
-            select * from (values ('followed_membership', 'membership_rel'), ('followed_composition', 'composition_rel')) t (name)
-            where not exists (select from acs.rel_types o where o.rel_type = t.name) on conflict do nothing;
-        end if;
         perform acs_private.change_facts(change -> 'rule', change ->> 'op', nullif(change -> 'old', 'null'),
                                          nullif(change -> 'new', 'null'));
         if change ->> 'op' = 'ALL' then

@@ -2,14 +2,14 @@
 
 -- Of several gifts of one thing the longest counts, so that no mixture gives what no row does.
 create or replace function acs_private.gift_differences(object_id bigint, party_id bigint)
-returns table (sort text, name text, pass_p boolean, rights integer, valid_until timestamptz)
+returns table (sort text, name text, pass_p boolean, rights integer, valid_until timestamptz, made_p boolean)
 language sql stable
 as $$
-select sort, name, pass_p, w.rights, w.valid_until
+select sort, name, pass_p, w.rights, w.valid_until, m.rights is not null
 from (select distinct on (g.sort, g.name, g.pass_p) g.sort, g.name, g.pass_p, g.rights, g.valid_until
       from acs_private.followed_facts f, unnest(f.gifts) g
       where f.object_id = $1 and f.party_id = $2 and g.times > 0
-        and (g.sort <> 'wall' or (select p.wall_group_id from acs.projects p where p.project_id = $1) is distinct from $2)
+        and (g.sort <> 'wall' or not acs_private.walled_by_p($1, $2))
       order by g.sort, g.name, g.pass_p, g.valid_until desc, g.rights desc) w
 full join (select * from acs_private.made_gifts m where m.object_id = $1 and m.party_id = $2) m using (sort, name, pass_p)
 where (w.rights, w.valid_until) is distinct from (m.rights, m.valid_until)
@@ -18,29 +18,57 @@ $$;
 comment on function acs_private.gift_differences is
 'What is to be made or changed between an object and a party; with null rights, what is to go.';
 
+create or replace function acs_private.walled_by_p(project_id bigint, group_id bigint)
+returns boolean
+language sql stable
+return exists (select from acs.projects p where p.project_id = $1 and p.wall_group_id = $2);
+
+create or replace function acs_private.gift_steps(object_ids bigint[], party_ids bigint[])
+returns table (sort text, step text, objects bigint[], parties bigint[], names text[], passes boolean[], rights integer[],
+               ends timestamptz[])
+language plpgsql stable
+set enable_hashagg = off set enable_hashjoin = off set enable_memoize = off
+as $$
+begin
+    -- Nestings go before others come, which might close a cycle; moderators come before others go.
+    return query
+    select d.sort, case when d.rights is null then 'delete' when d.made_p then 'update' else 'insert' end,
+           array_agg(i.object_id), array_agg(i.party_id), array_agg(d.name), array_agg(d.pass_p), array_agg(d.rights),
+           array_agg(d.valid_until)
+    from (select distinct * from unnest(object_ids, party_ids)) i (object_id, party_id),
+         lateral (select * from acs_private.gift_differences(i.object_id, i.party_id) offset 0) d
+    group by 1, 2 order by 1 desc, (min(d.rights) is not null) = (d.sort = 'component');
+end;
+$$;
+
 create or replace function acs_private.settle_gifts(object_ids bigint[], party_ids bigint[])
 returns void
 language plpgsql volatile
 as $$
 declare
+    v_ids bigint[];
+    v_type text;
     v record;
 begin
-    -- A user with two identities has facts under each. An older snapshot fails on one that has gone since.
-    perform acs_private.lock_parties(array(
-        select f.party_id from unnest(object_ids, party_ids) i (object_id, party_id),
-               lateral (select f.party_id, f.issuer from acs_private.followed_facts f
-                        where f.party_id = i.party_id and f.object_id = i.object_id for key share) f
-        where f.issuer <> ''));
+    if coalesce(array_remove(object_ids, null), '{}') = '{}' then
+        return;
+    end if;
+    -- A user with two identities has facts under each. An older snapshot fails on a fact that has gone since.
+    v_ids := array(select i.party_id from unnest(object_ids, party_ids) i (object_id, party_id),
+                          lateral (select from acs_private.followed_facts f
+                                   where f.party_id = i.party_id and f.object_id = i.object_id for key share) f
+                   where exists (select from acs.user_identities u where u.user_id = i.party_id offset 1));
+    if v_ids <> '{}' then
+        perform acs_private.lock_parties(v_ids);
+    end if;
 
-    -- Nestings go before others come, which might close a cycle; moderators come before others go.
-    for v in
-        select d.sort, d.rights is not null as wanted_p, array_agg(i.object_id) as objects, array_agg(i.party_id) as parties,
-               array_agg(d.name) as names, array_agg(d.pass_p) as passes, array_agg(d.rights) as rights,
-               array_agg(d.valid_until) as ends
-        from (select distinct * from unnest(object_ids, party_ids)) i (object_id, party_id),
-             lateral (select * from acs_private.gift_differences(i.object_id, i.party_id) offset 0) d
-        group by 1, 2 order by d.sort desc, (d.rights is not null) = (d.sort = 'component')
-    loop
+    for v in select * from acs_private.gift_steps(object_ids, party_ids) loop
+        if v.step = 'insert' and v.sort in ('member', 'component') then
+            v_type := case v.sort when 'member' then 'membership' else 'composition' end;
+            if not exists (select from acs.rel_types t where t.rel_type = 'followed_' || v_type) then
+                insert into acs.rel_types values ('followed_' || v_type, v_type || '_rel') on conflict do nothing;
+            end if;
+        end if;
         if v.sort = 'wall' then
             perform acs_private.fail('55000',
                 format('project %s is to be walled by %s, but has another wall', acs_private.project_label(g.id),
@@ -49,31 +77,37 @@ begin
             where p.wall_group_id is not null;
             update acs.projects p set wall_group_id = g.party_id from unnest(v.objects, v.parties) g (id, party_id)
             where p.project_id = g.id;
-        elsif v.sort = 'grant' and v.wanted_p then
+        elsif v.sort = 'grant' and v.step = 'insert' then
             insert into acs_private.followed_grants
             select g.*, acs_private.walls_to_pass(g.id, g.pass_p, null)
+            from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until);
+        elsif v.sort = 'grant' and v.step = 'update' then
+            update acs_private.followed_grants o set valid_until = g.valid_until
             from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until)
-            on conflict on constraint followed_grants_pk do update set valid_until = excluded.valid_until;
+            where (o.project_id, o.party_id, o.privilege, o.through_wall_p) = (g.id, g.party_id, g.name, g.pass_p);
         elsif v.sort = 'grant' then
             delete from acs_private.followed_grants o
             using unnest(v.objects, v.parties, v.names, v.passes) g (id, party_id, name, pass_p)
             where (o.project_id, o.party_id, o.privilege, o.through_wall_p) = (g.id, g.party_id, g.name, g.pass_p);
-        elsif v.sort = 'member' and v.wanted_p then
+        elsif v.sort = 'member' and v.step = 'insert' then
             perform acs_private.fail('55000',
                 format('%s is banned from %s', acs_private.label(g.party_id), acs_private.label(g.id)),
-                'Lift the ban with acs_group.unban.')
+                'Lift the ban with acs_group.unban_member.')
             from unnest(v.objects, v.parties) g (id, party_id)
             where exists (select from acs.membership_rels r
                           where (r.member_state, r.group_id, r.member_id) = ('banned', g.id, g.party_id)
                             and r.rel_type <> 'followed_membership' offset 0);
             insert into acs.membership_rels (group_id, member_id, rights, valid_until, rel_type)
-            select *, 'followed_membership' from unnest(v.objects, v.parties, v.rights, v.ends)
-            on conflict on constraint membership_rels_pair_un do update
-            set rights = excluded.rights, valid_until = excluded.valid_until, valid_from = null, member_state = 'approved';
+            select *, 'followed_membership' from unnest(v.objects, v.parties, v.rights, v.ends);
+        elsif v.sort = 'member' and v.step = 'update' then
+            update acs.membership_rels r
+            set rights = g.rights, valid_until = g.valid_until, valid_from = null, member_state = 'approved'
+            from unnest(v.objects, v.parties, v.rights, v.ends) g (id, party_id, rights, valid_until)
+            where (r.group_id, r.member_id, r.rel_type) = (g.id, g.party_id, 'followed_membership');
         elsif v.sort = 'member' then
             delete from acs.membership_rels r using unnest(v.objects, v.parties) g (id, party_id)
             where (r.group_id, r.member_id, r.rel_type) = (g.id, g.party_id, 'followed_membership');
-        elsif v.wanted_p then
+        elsif v.step = 'insert' then
             insert into acs.composition_rels (group_id, component_id, rel_type)
             select *, 'followed_composition' from unnest(v.objects, v.parties);
         else
