@@ -11,7 +11,7 @@ from pg_catalog.pg_trigger t,
 
 create or replace view acs_private.ways as
 select way, c.oid::regclass as target, coalesce(c.oid::regclass::text, r.table_name::text) as label,
-       p.rule, concat_ws(' ', p.rule ->> 'function', coalesce(p.rule -> 'kind', p.rule -> 'issuer'),
+       m.rule is not null as marked_p, p.rule, concat_ws(' ', p.rule ->> 'function', coalesce(p.rule -> 'kind', p.rule -> 'issuer'),
                          p.rule -> 'key_column', p.rule -> 'group_column', p.rule -> 'user_column') as identity,
        array_remove(array[
            case when coalesce(l.n, 0) < 5 then 'a trigger that follows it is missing' end,

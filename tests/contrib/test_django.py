@@ -105,6 +105,27 @@ def test_migrate_upgrades_a_release_and_its_policies(manage, empty_dsn):
         assert conn.execute("insert into notes values (1)").rowcount == 1
 
 
+def test_a_site_with_the_trigger_of_0_2_0_keeps_its_users(manage, dsn):
+    manage("migrate", "auth", dsn=dsn, SHOP_BEFORE="1")
+    with psycopg.connect(dsn, autocommit=True) as conn:
+        acs = partygraph.Acs(conn)
+        conn.execute(
+            """insert into auth_user (username, is_active, password, is_superuser, is_staff,
+                                      first_name, last_name, email, date_joined)
+               values ('ann', true, '', false, false, '', '', '', now());
+               create function partygraph_follow_user(jsonb, jsonb) returns int return 1;
+               create function partygraph_on_user() returns trigger language plpgsql
+                   as 'begin raise ''the old trigger fired''; end';
+               create trigger partygraph_users after update on auth_user
+                   for each row execute function partygraph_on_user()"""
+        )
+        ann, gone = (acs.user.ensure("django", key) for key in "12")
+        manage("migrate", "auth", dsn=dsn)
+        assert [acs.user.active_p(user) for user in (ann, gone)] == [True, False]
+        conn.execute("update auth_user set is_active = false")
+        assert not acs.user.active_p(ann)
+
+
 def test_a_custom_user_model_is_followed(manage, dsn):
     manage("migrate", "--run-syncdb", "--settings", "club.settings", dsn=dsn)
     with psycopg.connect(dsn) as conn:

@@ -71,7 +71,7 @@ def _flush(handle: Callable[..., Any], command: Any, **options: Any) -> Any:
 
     def empty_all(sql_list: list[str]) -> None:
         with transaction.atomic(using), connections[using].cursor() as cursor:
-            cursor.execute("set local partygraph.emptying = on")
+            cursor.execute("delete from acs_private.followed_facts")
             truncate(sql_list)
             cursor.execute(files(__package__).joinpath("empty.sql").read_text("utf-8"))
 

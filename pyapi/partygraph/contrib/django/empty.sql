@@ -4,7 +4,7 @@ declare
     v_tables constant regclass[] := array(
         select c.oid from pg_class c
         where c.relkind = 'r' and c.relnamespace = any (acs_private.our_schemas())
-          and c.oid <> 'acs_private.logged_protections'::regclass order by c.oid);
+          and c.relname not in ('logged_protections', 'recorded_ways') order by c.oid);
     v_table regclass;
 begin
     set constraints all immediate;

@@ -15,7 +15,7 @@ from django.db.backends.base.schema import _related_non_m2m_objects
 from django.db.backends.postgresql.schema import DatabaseSchemaEditor
 from django.db.migrations import Migration
 
-from partygraph.contrib.django import sessions, users
+from partygraph.contrib.django import sessions
 from partygraph.contrib.django.history import deleted_by
 from partygraph.contrib.django.operations import Protect, target_of
 from partygraph.contrib.django.tables import rule_columns, table_of, value_of
@@ -35,6 +35,17 @@ _DEPENDING = """
         left join pg_trigger g on g.tableoid = d.classid and g.oid = d.objid
         where coalesce(p.polname, g.tgname) ~ '^partygraph_')"""
 
+_WAYS = """
+    select coalesce(json_agg(json_build_array(f.table_name::text, f.table_name = to_regclass(%s),
+        f.function_name, f.arguments, f.way,
+        array(select quote_ident(g.tgname) from pg_trigger g where g.tgrelid = f.table_name
+              and g.tgname ~ '^partygraph_way_.*_rule$'))), '[]')::text
+    from acs.followed_tables f
+    where f.table_name in (
+        select f.table_name from acs.followed_tables f, jsonb_each_text(f.arguments) a,
+                                 unnest(%s::text[], %s::text[]) c (home, name)
+        where f.table_name = to_regclass(c.home) and a.key ~ '_column$' and a.value = c.name)"""
+
 _ADVICE = (
     "In this migration, put Unprotect(…) with the model's present Protect operation before the "
     "change, and a new Protect operation after it."
@@ -42,13 +53,33 @@ _ADVICE = (
 
 
 @contextmanager
+def _unfollowed(using: str, homes: list[str], names: list[str], name: str | None) -> Iterator[None]:
+    """Only the triggers that name the columns go, so that what the tables gave stays."""
+    acs, calls = sessions.get_acs(using), []
+    ways = json.loads(value_of(using, _WAYS, [homes[0], homes, names]))
+    for table, own, function, arguments, way, _ in ways:
+        keys = [k for k, v in arguments.items() if own and k.endswith("_column") and v == names[0]]
+        if name is None and any("name" not in key and key != "active_column" for key in keys):
+            warnings.warn(f"{table} loses {names[0]}, and is no longer in {way}", stacklevel=1)
+            acs.unfollow(table, way=way)
+        else:
+            calls.append((getattr(acs, function), table, arguments | dict.fromkeys(keys, name)))
+    for table, *_, triggers in ways:
+        for trigger in triggers:
+            acs.connection.execute(f"drop trigger if exists {trigger} on {table}".encode())
+    yield
+    for follow, table, arguments in calls:
+        follow(table, **arguments)
+
+
+@contextmanager
 def _lifted(
     using: str, fields: list[Any], name: str | None, restore: bool = True
 ) -> Iterator[None]:
-    """Unprotects for a moment the tables that use these fields. The first is then called `name`."""
+    """Lets go for a moment of the tables that use these fields. The first is then called `name`."""
     homes, names = [table_of(f.model, using) for f in fields], [f.column for f in fields]
     acs = sessions.get_acs(using)
-    with transaction.atomic(using):
+    with transaction.atomic(using), _unfollowed(using, homes, names, name):
         tables = json.loads(value_of(using, _DEPENDING, [homes[0], homes, names]))
         for table, _, _ in tables:
             acs.unprotect(table)
@@ -134,8 +165,6 @@ def _alter_field(
             alter(editor, model, old, new, strict)
     else:
         alter(editor, model, old, new, strict)
-    if _is_user(model) and old.column != new.column:
-        users.follow(using)
     return None
 
 

@@ -22,12 +22,19 @@ begin
     if tg_op in ('UPDATE', 'INSERT') then
         execute v_query || 'new_rows r' into v_new;
     end if;
-    if tg_op = 'TRUNCATE' and current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+    if tg_op = 'TRUNCATE' and current_setting('transaction_isolation') in ('repeatable read', 'serializable')
+       and exists (select from acs_private.followed_facts) then
         perform acs_private.fail('55000', format('an older snapshot cannot show all that %s gave', tg_relid::regclass),
                                  'Truncate it at READ COMMITTED, or use DELETE.');
     elsif tg_op = 'TRUNCATE' or v_old is distinct from v_new then
         perform acs_private.hear(jsonb_build_object(
             'op', replace(tg_op, 'TRUNCATE', 'ALL'), 'rule', v_rule, 'old', v_old, 'new', v_new), false);
+    elsif v_rule ? 'editable_p' then
+        -- One who was deleted by hand comes back with any write to her row.
+        v_old := (select jsonb_agg(r.value) from jsonb_array_elements(v_new) r, acs_private.followed_parties p
+                  where (p.issuer, p.party_key) = (v_rule ->> 'issuer', r.value ->> 'key') and p.missing_p);
+        perform acs_private.hear(jsonb_build_object('op', o.op, 'rule', v_rule, o.side, v_old), false)
+        from (values ('DELETE', 'old'), ('INSERT', 'new')) o (op, side) where v_old is not null;
     end if;
     return null;
 end;

@@ -17,6 +17,12 @@ begin
 end;
 $$;
 
+create or replace function acs_private.way_subject(rule jsonb)
+returns jsonb
+language sql stable
+return jsonb_build_object('function', rule -> 'function', case when rule ? 'kind' then 'kind' else 'issuer' end,
+                          coalesce(rule -> 'kind', rule -> 'issuer'));
+
 create or replace function acs_private.require_followable(target regclass, rule jsonb)
 returns void
 language plpgsql stable
@@ -79,8 +85,7 @@ begin
                'Give each table an issuer or a kind of its own, or unfollow the other.'
         from acs_private.ways w
         where v_function in ('follow_users', 'follow_groups') and w.way <> rule ->> 'way' and w.target is not null
-          and w.rule @> jsonb_strip_nulls(jsonb_build_object('function', v_function, 'kind', rule -> 'kind',
-                                                             'issuer', rule -> 'issuer'))) p (problem, hint);
+          and w.rule @> acs_private.way_subject(rule)) p (problem, hint);
     perform acs_private.require_privilege(p.name)
     from (select rule ->> 'privilege' union select r.value from jsonb_each_text(rule -> 'roles') r) p (name)
     where p.name is not null;
@@ -97,8 +102,6 @@ declare
     v_rule jsonb := (select jsonb_object_agg(a.key, a.value)
                      from jsonb_each(arguments || jsonb_build_object('function', function_name)) a
                      where a.value not in ('null', 'false'));
-    v_same constant text[] := array['function', case function_name when 'follow_users' then 'issuer' else 'kind' end,
-                                    'key_column', 'group_column', 'user_column'];
     v_names text[];
     v_statements text[];
 begin
@@ -113,13 +116,14 @@ begin
               and split_part(t.tgname, '_', 3) = any (v_names)));
     end if;
 
-    -- A table that takes the place of a dropped one takes over its users or groups.
+    -- A way that has lost its columns, or a way of users or groups that has lost its table, is taken over.
     v_rule := v_rule || jsonb_build_object('way', coalesce((
-        select min(w.way) from acs_private.ways w
-        where (select bool_and(w.rule -> k.key is not distinct from v_rule -> k.key) from unnest(case
-                   when w.target = target then v_same
-                   when w.target is null and function_name in ('follow_users', 'follow_groups') then v_same[:2] end) k (key))),
-        right(gen_random_uuid()::text, 12)));
+        select w.way from acs_private.ways w,
+             lateral (select bool_and(w.rule -> k.key is not distinct from v_rule -> k.key)
+                      from unnest('{key_column,group_column,user_column}'::text[]) k (key)) s (same_p)
+        where w.rule @> acs_private.way_subject(v_rule) and (w.target = target and s.same_p
+           or not w.marked_p and coalesce(w.target = target, function_name in ('follow_users', 'follow_groups')))
+        order by s.same_p desc limit 1), right(gen_random_uuid()::text, 12)));
     perform acs_private.require_followable(target, v_rule);
     v_names := array(select distinct a.value from jsonb_each_text(v_rule) a where a.key ~ '_column$');
     -- They sort after the triggers of acs.protect_as_projects.

@@ -171,6 +171,12 @@ class Generated(TestCase):
         self.query(f"update auth_user set is_active = false where number = {self.bo.pk}")
         self.assertFalse(get_acs().user.active_p(bo))
 
+    def test_the_users_names_can_be_retyped_and_removed(self):
+        first = m.AlterField("User", "first_name", models.TextField(db_column="given"))
+        self.apply(first, m.RemoveField("User", "last_name"), app="auth")
+        self.query(f"update auth_user set given = 'Robert' where id = {self.bo.pk}")
+        self.assertEqual(get_acs().person.name(party_id(self.bo)), "Robert")
+
     def test_a_deleted_model_takes_its_projects_and_comes_back_protected(self):
         self.write(m.DeleteModel("Reply"), m.RemoveField("Note", "repo"), m.DeleteModel("Note"))
         self.migrate()

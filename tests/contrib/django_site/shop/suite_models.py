@@ -2,11 +2,11 @@ import contextlib
 from io import StringIO
 
 from asgiref.sync import sync_to_async
-from django.contrib.auth.models import AnonymousUser, User
+from django.contrib.auth.models import AnonymousUser, Group, User
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.core.management import call_command
-from django.db import DatabaseError, connection, transaction
+from django.db import connection, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.signals import post_delete, pre_delete
 from django.test import TestCase, TransactionTestCase
@@ -45,7 +45,7 @@ class Users(Scene):
             ]
         )
         ids, acs = list(map(party_id, made)), get_acs()
-        self.assertEqual(list(map(acs.person.name, ids)), ["Al Ray", "Bea", f"User {ids[2]}", "d"])
+        self.assertEqual(list(map(acs.person.name, ids)), ["Al Ray", "Bea", "c", "d"])
         self.assertEqual(list(map(acs.user.active_p, ids)), [True, True, True, False])
         User.objects.filter(username="a").update(last_name="O'Neil %s")
         self.assertEqual(acs.person.name(ids[0]), "Al O'Neil %s")
@@ -80,14 +80,28 @@ class Users(Scene):
             bo = party_id(successor)
             self.assertTrue(acs.user.active_p(bo))
 
-    def test_a_users_key_cannot_change(self):
-        with self.assertRaisesRegex(DatabaseError, "primary key of a user"):
-            User.objects.filter(pk=self.cy.pk).update(id=-5)
+    def test_a_user_keeps_her_rights_under_a_new_key(self):
+        dee = User.objects.create(username="dee")
+        get_acs().project.share(project_id(self.site), party_id(dee), 10)
+        User.objects.filter(pk=dee.pk).update(id=-5)
+        self.assertEqual(seen_by(User.objects.get(pk=-5)), ["site"])
 
     def test_a_user_who_was_removed_by_hand_is_an_error_until_saved(self):
         get_acs().user.delete(party_id(self.cy))
         self.assertRaisesRegex(NoIdentity, "has no partygraph user", seen_by, self.cy)
         self.cy.save()
+        self.assertEqual(seen_by(self.cy), [])
+
+    def test_a_group_can_be_shared_with(self):
+        staff = Group.objects.create(name="Staff")
+        get_acs().project.share(project_id(self.site), party_id(staff), 10)
+        self.assertEqual(get_acs().group.name(party_id(staff)), "Staff")
+        for change, names in [(self.cy.groups.add, ["site"]), (self.cy.groups.remove, [])]:
+            with acting_as(self.cy):
+                change(staff)
+            self.assertEqual(seen_by(self.cy), names)
+        self.cy.groups.add(staff)
+        staff.delete()
         self.assertEqual(seen_by(self.cy), [])
 
 
