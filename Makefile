@@ -1,10 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: test bench demo example generate lint release
+.PHONY: test test-quick bench demo example generate lint release
 
 test: .venv
 	$(BIN)/pytest -q -n auto --dist worksteal $(ARGS)
+
+QUICK := model/test_any_sequence groups/test_nesting groups/test_memberships projects/test_access \
+	projects/test_tree projects/test_walls projects/test_limits projects/test_privileges \
+	row_security/test_protect row_security/test_as_projects row_security/test_scopes acting/test_one_rule
+
+test-quick:
+	$(MAKE) test ARGS="$(QUICK:%=tests/%.py) $(ARGS)"
 
 bench: .venv/bench-installed
 	$(BIN)/python -m benchmarks $(ARGS)
