@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WIKI := examples/wiki
 
 .PHONY: test test-quick bench demo example generate lint release
 
@@ -29,10 +30,11 @@ generate: .venv
 release: generate
 	$(BIN)/python scripts/release.py
 
-lint: .venv
+lint: .venv $(WIKI)/node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm --prefix $(WIKI) run -s lint
 
 # The stamp is written last, so an interrupted set-up is run again.
 .venv: .venv/installed ;
@@ -44,4 +46,8 @@ lint: .venv
 
 .venv/bench-installed: .venv/installed
 	$(BIN)/pip install -q --disable-pip-version-check -e '.[bench]'
+	@touch $@
+
+$(WIKI)/node_modules/.installed: $(WIKI)/package-lock.json
+	cd $(WIKI) && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
 	@touch $@

@@ -1,0 +1,76 @@
+"""The TypeScript service in examples/wiki, and its way with Drizzle's migrations."""
+
+import os
+import re
+import shutil
+import subprocess
+from urllib.parse import quote
+
+import pytest
+
+from support.examples import ROOT
+
+WIKI = ROOT / "examples" / "wiki"
+
+# One test, since its steps build on each other, and two processes must not install at once.
+pytestmark = pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js and npm")
+
+
+def url(connection):
+    info = connection.info
+    return f"postgresql://{info.user}@{quote(info.host, safe='')}:{info.port}/{info.dbname}"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A copy of the example, with its packages."""
+    subprocess.run(["make", "-s", "examples/wiki/node_modules/.installed"], cwd=ROOT, check=True)
+    copy = shutil.copytree(WIKI, tmp_path / "wiki", ignore=shutil.ignore_patterns("node_modules"))
+    (copy / "node_modules").symlink_to(WIKI / "node_modules")
+    return copy
+
+
+def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role, cli):
+    service = role("write")
+    env = os.environ | {"OWNER_URL": url(conn), "DATABASE_URL": url(service)}
+
+    def run(command):
+        done = subprocess.run(
+            command.split(), cwd=folder, env=env, text=True, capture_output=True, input=""
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def titles(user):
+        with conn.transaction():
+            conn.execute(f"select acs.set_current_user({user})")
+            return conn.execute("select title from pages").fetchall()
+
+    for statement in re.findall(r"^alter default .*", (folder / "README.md").read_text(), re.M):
+        conn.execute(statement.replace(" to wiki;", f" to {service.info.user}"))
+    deployed = run("npm run -s migrate").splitlines()
+    assert deployed and [line for line in deployed if not line.startswith("added ")] == []
+    [tables] = (folder / "drizzle").glob("*.sql")
+    assert not re.search("trigger|policy|acs", tables.read_text(), re.IGNORECASE)
+    assert re.search(r"# pass 9\n# fail 0", run("npm test"))
+
+    # The recommended way: a generated migration knows nothing of the policies, and leaves them.
+    schema = folder / "src" / "schema.ts"
+    schema.write_text(schema.read_text().replace("deleted_at:", "icon: text(), deleted_at:"))
+    run("npm run generate -- --name icon")
+    [migration] = (folder / "drizzle").glob("*_icon.sql")
+    assert migration.read_text() == 'ALTER TABLE "pages" ADD COLUMN "icon" text;'
+    backfill = "select acs.set_current_user(acs.system_id()); update pages set title = 'New';"
+    migration.write_text(migration.read_text() + backfill)
+    assert run("npm run -s migrate") == ""
+    assert set(titles("acs.system_id()")) == {("New",)}
+    assert cli("apply", folder / "model.toml", "--check").code == 0
+
+    # The way to avoid: push opens the tables, until the model is applied again.
+    run(f"npx drizzle-kit push --dialect postgresql --schema src/schema.ts --url {url(conn)}")
+    assert titles("null") != []
+    assert cli("apply", folder / "model.toml", "--check").code == 1
+    assert "restored pages" in run("npm run -s migrate")
+    assert titles("null") == []
+    assert cli("apply", folder / "model.toml", "--check").code == 0
+    assert cli("check").code == 0
