@@ -12,7 +12,6 @@ from support.examples import ROOT
 
 WIKI = ROOT / "examples" / "wiki"
 
-# One test, since its steps build on each other, and two processes must not install at once.
 pytestmark = pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js and npm")
 
 
@@ -30,6 +29,7 @@ def folder(tmp_path):
     return copy
 
 
+# One test, since its steps build on each other, and two processes must not install at once.
 def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role, cli):
     service = role("write")
     env = os.environ | {"OWNER_URL": url(conn), "DATABASE_URL": url(service)}
@@ -41,10 +41,8 @@ def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout + done.stderr
 
-    def titles(user):
-        with conn.transaction():
-            conn.execute(f"select acs.set_current_user({user})")
-            return conn.execute("select title from pages").fetchall()
+    def titles():
+        return set(conn.execute("select title from pages"))
 
     for statement in re.findall(r"^alter default .*", (folder / "README.md").read_text(), re.M):
         conn.execute(statement.replace(" to wiki;", f" to {service.info.user}"))
@@ -63,14 +61,13 @@ def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role
     backfill = "select acs.set_current_user(acs.system_id()); update pages set title = 'New';"
     migration.write_text(migration.read_text() + backfill)
     assert run("npm run -s migrate") == ""
-    assert set(titles("acs.system_id()")) == {("New",)}
     assert cli("apply", folder / "model.toml", "--check").code == 0
 
     # The way to avoid: push opens the tables, until the model is applied again.
     run(f"npx drizzle-kit push --dialect postgresql --schema src/schema.ts --url {url(conn)}")
-    assert titles("null") != []
+    assert titles() == {("New",)}
     assert cli("apply", folder / "model.toml", "--check").code == 1
     assert "restored pages" in run("npm run -s migrate")
-    assert titles("null") == []
+    assert titles() == set()
     assert cli("apply", folder / "model.toml", "--check").code == 0
     assert cli("check").code == 0

@@ -163,3 +163,70 @@ def test_caps_several_parents_and_later_arguments_are_printed_back(acs, conn, cl
     assert acs.apply_model(printed, prune=True) == acs.apply_model(model, prune=True) == []
     model["caps"] = {"trashed": {"at_most": ["guest"]}}
     assert done(acs.apply_model(model, prune=True)) == ["removed frozen", "changed trashed"]
+
+
+FOLLOWED = """
+[tables.cooks.follow_users]
+key_column = "login"
+issuer = "app"
+
+[[tables.cooks.follow_grants]]
+key_column = "space_id"
+kind = "space"
+user_column = "login"
+issuer = "app"
+privilege_column = "rank"
+roles = { chef = "owner", taster = false }
+through_wall_p = false
+
+[[tables.cooks.follow_grants]]
+key_column = "note_id"
+kind = "note"
+user_column = "login"
+issuer = "app"
+privilege = "critic"
+where_column = "rank"
+where_values = ["taster", "chef"]
+"""
+
+
+@pytest.fixture
+def followed(conn, acs, text):
+    conn.execute(
+        """create table cooks (login text primary key, space_id int, note_id int, rank text);
+           insert into cooks values ('ann', 1, null, 'chef'), ('bob', 1, 1, 'taster')"""
+    )
+    model = tomllib.loads(text + FOLLOWED)
+    acs.apply_model(model)
+    return model
+
+
+def test_followed_tables_are_printed_back_and_left_alone(acs, conn, cli, apply, followed):
+    assert apply(cli("model").out, "--check") == (0, "Nothing to change.\n", "")
+    with conn.transaction():
+        assert acs.apply_model(followed) == []
+        assert conn.execute("select pg_current_xact_id_if_assigned()").fetchone() == (None,)
+
+
+def test_following_is_put_back_and_catches_up(acs, conn, followed):
+    bob = acs.user.id_by_identity("app", "bob")
+    conn.execute("alter table cooks disable trigger user; update cooks set note_id = null")
+    assert remarks_seen(acs, bob) == 1
+    assert done(acs.apply_model(followed)) == ["restored cooks"] * 3
+    assert remarks_seen(acs, bob) == 0
+
+
+def test_one_way_of_a_table_can_be_pruned(acs, followed):
+    ann, bob = (acs.user.id_by_identity("app", name) for name in ["ann", "bob"])
+    followed["tables"]["cooks"]["follow_grants"].pop()
+    assert acs.apply_model(followed) == []
+    assert (remarks_seen(acs, ann), remarks_seen(acs, bob)) == (1, 1)
+    assert done(acs.apply_model(followed, prune=True)) == ["removed cooks"]
+    assert (remarks_seen(acs, ann), remarks_seen(acs, bob)) == (1, 0)
+
+
+def test_a_call_that_would_replace_another_is_refused(acs, followed):
+    grants = followed["tables"]["cooks"]["follow_grants"]
+    grants.append(grants[1] | {"privilege": "guest"})
+    with pytest.raises(psycopg.Error, match=r"^tables\.cooks\.follow_grants\.2: another call"):
+        acs.apply_model(followed)

@@ -158,13 +158,13 @@ begin
         end loop;
         v_place := v_call.place;
         v_statement := format('select %s(%s)', v_call.oid::regproc, v_statement);
-        v_declared := v_declared || jsonb_build_object(
-            'section', v_place[1], 'name', v_key, 'function_name', v_call.function_name, 'definition', v_arguments);
+        v_declared := v_declared || jsonb_build_object('section', v_place[1], 'name', v_key, 'place', v_place,
+            'function_name', v_call.function_name, 'definition', v_arguments, 'statement', v_statement);
 
         select * into v_old from unnest(v_before) b
         where (b.section, b.name) = (v_place[1], v_key) and case
             when v_call.function_name like 'protect%' then b.way = ''
-            else b.function_name is not distinct from v_place[3] and b.definition @> v_arguments and b.definition <@ v_arguments end;
+            else b.function_name is not distinct from v_place[3] and b.definition = v_arguments end;
         if v_old.altered_p and prune is not true then
             raise object_not_in_prerequisite_state using message = array_to_string(v_old.gaps, '; '),
                 hint = 'That may be on purpose. Move the change to a policy of your own; prune discards it.';
@@ -180,14 +180,22 @@ begin
         execute v_statement;
     end loop;
 
+    for v_place in
+        select d.place from jsonb_to_recordset(v_declared) d (name text, function_name text, definition jsonb, place text[])
+        where d.function_name like 'follow%' and (d.name, d.function_name, d.definition) not in (
+            select m.name, m.function_name, m.definition from acs.model m where m.way <> '')
+    loop
+        raise invalid_parameter_value using message = 'another call follows the same kind by the same columns',
+            hint = 'One would replace the other. Make them one call.';
+    end loop;
+
     -- What the model lacks. Tables first, since they and the caps need privileges.
     for v_old in
         select * from acs.model m
         where case m.section when 'privileges' then not v_privileges ? m.name else not exists (
             select from jsonb_populate_recordset(null::acs.model, v_declared) d
             where (d.section, d.name) = (m.section, m.name)
-              and (m.section = 'caps' or d.function_name = m.function_name and (
-                       m.way = '' or d.definition @> m.definition and d.definition <@ m.definition))) end
+              and (m.section = 'caps' or d.function_name = m.function_name and (m.way = '' or d.definition = m.definition))) end
         order by array_position('{tables,caps,privileges}', m.section), m.name
     loop
         v_place := array_remove(array[v_old.section, v_old.name, v_old.function_name], null);
@@ -198,8 +206,14 @@ begin
             perform acs_permission.delete_privilege(v_old.name) where v_old.name not in (select l.level_name from acs.access_levels l);
         elsif v_old.section = 'caps' then
             delete from acs.caps k where k.cap = v_old.name;
-        else
+        elsif v_old.way = '' then
             perform acs.unprotect(v_old.table_name);
+        else
+            perform acs.unfollow(v_old.table_name);  -- That ends its other ways too.
+            for v_statement in select d ->> 'statement' from jsonb_array_elements(v_declared) d
+                               where d ->> 'name' = v_old.name and d ->> 'function_name' like 'follow%' loop
+                execute v_statement;
+            end loop;
         end if;
     end loop;
 

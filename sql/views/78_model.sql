@@ -58,6 +58,8 @@ from (select p.table_name, p.function_name, p.arguments,
                     join acs_private.protected_oids o on o.table_oid = f.oid,
                          acs_private.table_gaps(o.table_oid) g
                     where g.mendable_p is not null) g
+      union all
+      select f.table_name, f.function_name, f.arguments, f.gaps, false, f.way from acs.followed_tables f
      ) t (table_name, function_name, arguments, gaps, altered_p, way)
 join pg_catalog.pg_class c on c.oid = t.table_name and c.relpersistence <> 't'
 join pg_catalog.pg_namespace n on n.oid = c.relnamespace;
