@@ -43,7 +43,8 @@ from (select p.privilege, l.level_name is not null as level_p, to_jsonb(array(
 where not (h.level_p and h.children = '[]')
 union all
 select 'caps', k.cap, null, jsonb_strip_nulls(jsonb_build_object(
-           'at_most', k.at_most, 'unless', k.unless, 'set_privilege', nullif(k.set_privilege, 'owner'))), '{}', false, null, ''
+           'at_most', k.at_most, 'unless', k.unless, 'set_privilege', nullif(k.set_privilege, 'owner'))),
+       '{}', false, null, ''
 from acs.caps k
 union all
 select 'tables', concat(nullif(n.nspname, 'public') || '.', c.relname) collate "default",
@@ -75,3 +76,26 @@ comment on column acs.model.gaps is 'What is missing or changed of all that the 
 comment on column acs.model.altered_p is 'Someone rewrote one of its policies or triggers, perhaps to be stricter.';
 comment on column acs.model.table_name is 'Null for a privilege or a cap.';
 comment on column acs.model.way is 'Tells apart the ways in which one table is followed; otherwise empty.';
+
+-- It runs with the caller's rights, and no tier may name the private schema. So its body is SQL, which is
+-- bound when it is loaded: after functions/acs_private/7_model/.
+create or replace function acs.apply_model(model jsonb, prune boolean default false)
+returns table (change text, section text, name text, function_name text, before jsonb, after jsonb, gaps text[])
+language sql volatile
+begin atomic
+    select * from acs_private.model_changes(acs_private.run_steps(acs_private.pruning_plan(
+        acs_private.run_steps(acs_private.model_plan(model, prune)), model, prune)));
+end;
+
+comment on function acs.apply_model is
+'Makes the privileges, caps and tables what the model says, with the caller''s rights, and returns a row for
+each that it added, changed, restored (gaps says what was missing) or removed. It locks no table that is as
+the model says. The model is {"privileges": {name: [child, …]}, "caps": {name: arguments}, "tables": {name:
+{function: arguments}}}, with the named arguments of acs_permission.define_cap and of the protect and follow
+functions. A follow function may have a list of them, several columns or kinds may be a list, and false
+stands for null inside an object. What the model lacks is kept, with the warning 01G01, or with prune
+removed. An error''s message starts with its place in the model, which its column field has as a JSON array.';
+
+create or replace view acs_private.privilege_rules_model (object_name, privilege, level) as
+select 'acs_private.' || f, 'execute', 'write'
+from unnest('{model_plan,run_steps,pruning_plan,model_changes}'::text[]) f;

@@ -7,7 +7,7 @@ from partygraph.schema.sources import folder
 OWNER = "functions/acs_private/0_foundations/settings.sql"
 # These are written into a host's policies and triggers, or run with their caller's rights.
 WRITTEN_OUT = {
-    "functions/acs/7_row_security/apply_model.sql": {"rule_of"},
+    "functions/acs_private/7_model/steps.sql": {"rule_of"},
     "functions/acs/7_row_security/protect.sql": {"rule_of"},
     "functions/acs_private/7_row_security/row_caps.sql": {"capping"},
     "functions/acs_private/7_row_security/speed.sql": {"by_index"},
