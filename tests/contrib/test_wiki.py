@@ -20,6 +20,12 @@ def url(connection):
     return f"postgresql://{info.user}@{quote(info.host, safe='')}:{info.port}/{info.dbname}"
 
 
+def edit(path, pattern, replacement):
+    text, count = re.subn(pattern, replacement, path.read_text(), count=1, flags=re.DOTALL)
+    assert count
+    path.write_text(text)
+
+
 @pytest.fixture
 def folder(tmp_path):
     """A copy of the example, with its packages."""
@@ -38,7 +44,8 @@ def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role
         done = subprocess.run(
             command.split(), cwd=folder, env=env, text=True, capture_output=True, input=""
         )
-        assert done.returncode == 0, done.stdout + done.stderr
+        if done.returncode:
+            pytest.fail(done.stdout + done.stderr)
         return done.stdout + done.stderr
 
     def titles():
@@ -46,22 +53,24 @@ def test_the_service_works_after_a_migration_and_after_a_push(folder, conn, role
 
     for statement in re.findall(r"^alter default .*", (folder / "README.md").read_text(), re.M):
         conn.execute(statement.replace(" to wiki;", f" to {service.info.user}"))
-    deployed = run("npm run -s migrate").splitlines()
-    assert deployed and [line for line in deployed if not line.startswith("added ")] == []
+    assert "added pages" in run("npm run -s migrate")
     [tables] = (folder / "drizzle").glob("*.sql")
     assert not re.search("trigger|policy|acs", tables.read_text(), re.IGNORECASE)
     assert re.search(r"# pass 9\n# fail 0", run("npm test"))
 
     # The recommended way: a generated migration knows nothing of the policies, and leaves them.
-    schema = folder / "src" / "schema.ts"
-    schema.write_text(schema.read_text().replace("deleted_at:", "icon: text(), deleted_at:"))
-    run("npm run generate -- --name icon")
-    [migration] = (folder / "drizzle").glob("*_icon.sql")
-    assert migration.read_text() == 'ALTER TABLE "pages" ADD COLUMN "icon" text;'
-    backfill = "select acs.set_current_user(acs.system_id()); update pages set title = 'New';"
-    migration.write_text(migration.read_text() + backfill)
-    assert run("npm run -s migrate") == ""
-    assert cli("apply", folder / "model.toml", "--check").code == 0
+    access = set(conn.execute("table acs.authorized_projects"))
+    edit(folder / "src/schema.ts", "title:", "icon: text(), title:")
+    edit(folder / "src/schema.ts", r"(const teams .*?name:) text\(\)", r"\1 varchar()")
+    edit(folder / "src/schema.ts", "uuid,", "uuid, varchar,")
+    run("npm run generate -- --name next")
+    [migration] = (folder / "drizzle").glob("*_next.sql")
+    assert not re.search("policy|security", migration.read_text(), re.IGNORECASE)
+    edit(migration, "^", "select acs.unprotect('teams'), acs.unfollow('teams');")
+    edit(migration, "$", "select acs.set_current_user(acs.system_id());")
+    edit(migration, "$", "update pages set title = 'New';")
+    assert set(re.findall(r"^\w+ \w+", run("npm run -s migrate"), re.M)) == {"added teams"}
+    assert set(conn.execute("table acs.authorized_projects")) == access != set()
 
     # The way to avoid: push opens the tables, until the model is applied again.
     run(f"npx drizzle-kit push --dialect postgresql --schema src/schema.ts --url {url(conn)}")

@@ -6,6 +6,8 @@ import tomllib
 import psycopg
 import pytest
 
+from partygraph import Acs
+
 
 @pytest.fixture
 def model(text):
@@ -106,6 +108,19 @@ def test_a_late_mistake_undoes_everything(acs, conn, model):
 def test_the_callers_rights_decide(role, model):
     with pytest.raises(psycopg.errors.InsufficientPrivilege, match=r"tables\.spaces"):
         role("write").execute("select acs.apply_model(%s)", [json.dumps(model)])
+
+
+def test_a_role_applies_a_model_of_its_own_tables_beside_those_of_others(conn, role):
+    app = role("write")
+    conn.execute(
+        f"""create schema theirs; create table theirs.t (who bigint);
+            select acs.protect('theirs.t', owner_column => 'who');
+            create schema mine; grant all on schema mine to {app.info.user}"""
+    )
+    app.execute("create table mine.t (who bigint)")
+    model = {"privileges": {"a": []}, "tables": {"mine.t": {"protect": {"owner_column": "who"}}}}
+    assert done(Acs(app).apply_model(model)) == ["added a", "added mine.t"]
+    assert Acs(app).apply_model(model) == []
 
 
 CALLS = [

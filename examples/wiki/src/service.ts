@@ -1,9 +1,9 @@
-// No route checks a right, and no query filters by user or tenant. The database does both.
+// No route checks a right on a row, and no query filters by user or tenant: the database does.
 import express, { type ErrorRequestHandler, type Express } from "express";
 import jwt from "jsonwebtoken";
 import pg from "pg";
 import { as, type Query, Refusal } from "./database.js";
-import { callerOf, issue, type Keys, signIn } from "./sessions.js";
+import { callerOf, issue, type Keys, signedIn, signIn } from "./sessions.js";
 
 type Input = Record<string, unknown>;
 type Handler = (sql: Query, input: Input, user: string | undefined) => Promise<unknown>;
@@ -29,28 +29,29 @@ export function createService(pool: pg.Pool, keys: Keys): Express {
   });
 
   app.post("/tokens", (request, response) => {
-    const caller = callerOf(keys, request);
+    const user = signedIn(keys, request);
     const { workspace, atMost } = request.body ?? {};
-    if (!("user" in caller) || caller.atMost) throw new Refusal(403, "sign in to make a token");
     if (!Number.isInteger(workspace) || !Array.isArray(atMost)) {
       throw new Refusal(400, "give workspace and atMost");
     }
-    response.json(issue(keys, { user: caller.user, workspace, atMost }));
+    response.json(issue(keys, { user, workspace, atMost }));
   });
 
   // The application's own tables.
 
-  route("post", "/orgs", (sql, { name }, user) =>
-    one(
-      sql(
-        `with org as (insert into orgs (name) values ($1) returning id),
-          founder as (insert into org_members select id, $2, 'admin' from org)
-     table org`,
-        name,
-        user,
-      ),
-    ),
-  );
+  // As the system: the founder is outside the new wall until she is in org_members, and she is to
+  // own the organisation through that row alone.
+  app.post("/orgs", async (request, response) => {
+    const user = signedIn(keys, request);
+    const org = await as(pool, "system", async (sql) => {
+      const org = await one(
+        sql("insert into orgs (name) values ($1) returning *", request.body?.name),
+      );
+      await sql("insert into org_members values ($1, $2, 'admin')", org.id, user);
+      return org;
+    });
+    response.json(org);
+  });
   route("put", "/orgs/:id/members/:user", (sql, { id, user, role }) =>
     one(
       sql(

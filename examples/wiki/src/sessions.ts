@@ -16,6 +16,13 @@ export function callerOf(keys: Keys, request: Request): Exclude<Caller, "system"
   return jwt.verify(token, keys.secret, { algorithms: ["HS256"] }) as { user: string };
 }
 
+/** The user, for what neither a link nor a scoped token may do. */
+export function signedIn(keys: Keys, request: Request): string {
+  const caller = callerOf(keys, request);
+  if ("link" in caller || caller.atMost) throw new Refusal(403, "sign in first");
+  return caller.user;
+}
+
 /** Takes the identity provider's token. Its groups become the user's teams in its organisation. */
 export async function signIn(
   pool: pg.Pool,

@@ -169,7 +169,7 @@ test("a tenant defines a role of its own, which counts nowhere else", async () =
   await bob.does(`PATCH /pages/${wages}`, { title: "Higher wages" });
 
   const other = await acme();
-  await other.ann.fails(403, `PUT /workspaces/${other.office}/teams/${other.crew}`, { privilege });
+  await other.ann.fails(404, `PUT /workspaces/${other.office}/teams/${other.crew}`, { privilege });
 });
 
 test("a scoped token does less than its user, and makes no wider one", async () => {

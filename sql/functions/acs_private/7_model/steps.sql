@@ -155,7 +155,9 @@ begin
     select case when b.name is null then 'added' when a.name is null then 'removed'
                 when a.definition = b.definition then 'restored' else 'changed' end,
            section, name, coalesce(a.function_name, b.function_name), b.definition, a.definition, coalesce(b.gaps, '{}')
-    from jsonb_populate_recordset(null::acs.model, plan -> 'before') b full join acs.model a using (section, name, way)
+    from jsonb_to_recordset(plan -> 'before')
+         b (section text, name text, way text, function_name text, definition jsonb, gaps text[])
+    full join acs.model a using (section, name, way)
     where (a.definition, a.gaps) is distinct from (b.definition, b.gaps)
     order by array_position('{privileges,caps,tables}', section), name collate "C", way collate "C";
 end;
