@@ -32,8 +32,9 @@ from (select distinct * from acs_private.project_grants) g,
                                      where b.user_id = g.user_id and b.project_id = any (g.cap_ids)
                                        and c.included <> all (b.kept)))
                     where g.cap_ids is not null offset 0) a (kept), unnest(a.kept) k (privilege)
-              where not exists (select from acs.privilege_hierarchy h
-                                where h.child_privilege = k.privilege and h.privilege = any (a.kept))) k;
+              -- As a comparison, it is expected to leave next to no rows, which keeps JIT away.
+              where (select count(*) from acs.privilege_hierarchy h
+                     where h.child_privilege = k.privilege and h.privilege = any (a.kept)) = 0) k;
 
 comment on view acs_private.kept_grants is 'project_grants, with the largest parts that caps leave of each in its place.';
 
