@@ -1,5 +1,7 @@
 """Defining, setting and lifting caps. test_limits.py has what they take away."""
 
+from datetime import UTC, datetime
+
 import psycopg
 import pytest
 
@@ -212,3 +214,15 @@ def test_a_scope_bounds_who_may_lift_a_cap(acs, co):
     with acs.acting_as(co.ann, within=[co.folder]):
         acs.project.set_cap(co.folder, "archived", False)
     assert acs.project.access_level(co.page, co.bob) == 30
+
+
+def test_whom_a_cap_spares_for_a_while_makes_an_owner_for_no_longer(acs, co):
+    end = datetime(2099, 1, 1, tzinfo=UTC)
+    acs.project.set_cap(co.folder, "draft", True)
+    acs.project.share(co.page, co.cat, 50)
+    acs.project.share(co.folder, co.cat, 30, valid_until=end)
+    assert acs.project.explain(co.page, co.cat)[0].valid_until == end
+    with pytest.raises(NotAllowed, match="prolongs"), acs.acting_as(co.cat):
+        acs.project.share(co.page, co.bob, 50)
+    with acs.acting_as(co.cat):
+        acs.project.share(co.page, co.bob, 50, valid_until=end)

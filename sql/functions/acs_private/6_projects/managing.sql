@@ -34,11 +34,13 @@ begin
                * (select t.tenure from acs_private.tenures t where t.user_id = closed_time.user_id);
     end if;
     -- Whoever is made a maintainer could give it back to her, so that counts as her own access too. Like
-    -- a pass, it must not outlast her time inside the walls.
+    -- a pass, it must not outlast her time inside the walls; nor that for which a cap spares her.
     return case when v_returnable_p then '{(,)}' else acs_private.possible_term(party_id, user_id, min_rights) end
            * acs_private.from_now() - acs_private.privilege_term(
                project_id, user_id, privilege,
-               case when v_returnable_p or pass_p then acs_private.walls_around(project_id) end);
+               case when v_returnable_p or pass_p then acs_private.walls_around(project_id) end)
+           * acs_private.cap_term((select w.cap_ids from acs_private.project_paths w
+                                   where v_returnable_p and w.project_id = closed_time.project_id), user_id, privilege);
 end;
 $$;
 
