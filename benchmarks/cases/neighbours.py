@@ -101,7 +101,7 @@ def collisions(connect: Callable[[], Connection[Any]], tenants: int, steps: int)
 
 def tenants_apart(site: Site) -> Iterator[Result]:
     owner = site.lab.install("scratch")
-    steps = round(800 * site.lab.options.scale)
+    steps = round(600 * site.lab.options.scale)
     counts = collisions(lambda: site.lab.connect("scratch", owner.info.user), 6, steps)
     site.lab.drop("scratch")
     for what in "waits", "retries":
