@@ -13,5 +13,7 @@ create table acs_private.followed_grants (
 );
 
 create index followed_grants_party_ix on acs_private.followed_grants (party_id, project_id);
+-- Who has a role that is being changed or deleted.
+create index followed_grants_privilege_ix on acs_private.followed_grants (privilege);
 
 comment on table acs_private.followed_grants is 'The grants that followed tables give.';

@@ -19,8 +19,8 @@ begin
          lateral (select * from acs_private.expected_privilege_closure e
                   where e.privilege = a.privilege offset 0) e;
     if acs_private.setting('owned') <> '' then
-        perform acs_private.keep_owners(array(select p.project_id from acs.permissions p
-                                              where p.privilege = any (v_above)));
+        perform acs_private.keep_owners(array(select g.project_id from acs_private.expected_grant_index g
+                                              where g.privilege = any (v_above) and not g.share_p));
     end if;
     return null;
 end;

@@ -1,5 +1,5 @@
 create or replace trigger audit_entries_fixed before update on acs_private.audit_entries
-    for each statement when (current_setting('partygraph.erasing', true) is distinct from 'names')
+    for each statement when (acs_private.setting('erasing') <> 'names')
     execute function acs_private.on_fixed_column('an entry');
 
 create or replace trigger audit_entries_no_truncate before truncate on acs_private.audit_entries

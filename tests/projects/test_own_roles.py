@@ -178,6 +178,23 @@ def test_the_last_owner_is_not_defined_away(acs, t):
         acs.permission.define(t.acme, "boss", ["owner"])
 
 
+def test_a_role_that_a_followed_table_gives_is_guarded_too(conn, acs, t):
+    boss = acs.permission.define(t.acme, "boss", ["owner"])
+    conn.execute("""
+        create table seats (project text, person text, role text);
+        select acs.follow_grants('seats', 'project', 'project', user_column => 'person',
+                                 issuer => 't', privilege_column => 'role')""")
+    conn.execute(
+        "insert into seats values ('acme', 'ann', %s), ('vault', 'bob', %s)", [boss, t.role]
+    )
+    acs.project.unshare(t.acme, t.ann)
+    assert "no owner" in refusal(acs, t.ann, NotAllowed, acs.permission.define, t.acme, "boss", [])
+    refusal(acs, t.ann, NotAllowed, acs.permission.add_child, t.role, "developer")
+    cursor = acs.audit_cursor()
+    acs.permission.add_child(t.role, "developer")
+    assert acs.access_changes(after=cursor)[:2] == (False, [t.bob])
+
+
 def test_a_project_that_moves_out_loses_the_roles_that_it_leaves(acs, t):
     page = acs.project.new("page", parent_id=t.folder)
     inner = acs.permission.define(t.folder, "inner", [t.role, "deploy"])

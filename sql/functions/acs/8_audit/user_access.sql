@@ -142,7 +142,7 @@ begin
                  lateral (select g.party_id from acs_private.grant_index g
                           where g.project_id = c.source_id offset 0) g
             union all
-            select g.party_id from acs.permissions g where g.privilege = any (v_roles)
+            select g.party_id from acs_private.expected_grant_index g where g.privilege = any (v_roles) and not g.share_p
             limit v_most);
         everyone_p := greatest(cardinality(v_heir_ids), cardinality(v_moved_ids)) >= v_most;
         party_ids := array(select unnest(party_ids) union select unnest(v_heir_ids) order by 1);

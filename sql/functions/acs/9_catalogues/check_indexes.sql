@@ -38,7 +38,7 @@ begin
     select 'acs.privileges', 'stray role', to_jsonb(u)
     from (select p.privilege, acs_private.role_project(p.privilege) from acs.privileges p
           union all
-          select g.privilege, g.project_id from acs.permissions g
+          select g.privilege, g.project_id from acs_private.expected_grant_index g
           union all
           select h.child_privilege, acs_private.role_project(h.privilege) from acs.privilege_hierarchy h
          ) u (role, project_id), acs_private.role_project(u.role) r (id)
