@@ -48,26 +48,26 @@ select f.issuer, f.party_key, f.party_id, g.way, g.name, g.first_names, g.rights
            and g.name is not null and f.party_id is not null as renamed_p
 from acs_private.followed_facts f
 cross join lateral (select * from unnest(f.gifts) g where g.times > 0 limit 1) g
-left join acs.groups o on o.group_id = f.party_id
-left join acs.persons p on p.person_id = f.party_id
-left join acs.users u on u.user_id = f.party_id
+left join lateral (select o.group_name from acs.groups o where o.group_id = f.party_id offset 0) o on true
+left join lateral (select * from acs.persons p where p.person_id = f.party_id offset 0) p on true
+left join lateral (select u.user_state from acs.users u where u.user_id = f.party_id offset 0) u on true
 where f.key = '';
 
 comment on view acs_private.followed_parties is 'Each user and group that a table gives, and how ours differs.';
 
-create or replace view acs_private.made_gifts (object_id, party_id, sort, name, pass_p, rights, valid_until) as
+create or replace view acs_private.made_gifts (object_id, party_id, sort, name, pass_p, rights, valid_until, place) as
 select r.group_id, r.member_id, 'member', '', false,
-       case when r.member_state = 'approved' and r.valid_from is null then r.rights else 0 end, r.valid_until
+       case when r.member_state = 'approved' and r.valid_from is null then r.rights else 0 end, r.valid_until, r.ctid
 from acs.membership_rels r where r.rel_type = 'followed_membership'
 union all
-select r.group_id, r.component_id, 'component', '', false, 1, null
+select r.group_id, r.component_id, 'component', '', false, 1, null, r.ctid
 from acs.composition_rels r where r.rel_type = 'followed_composition'
 union all
-select g.project_id, g.party_id, 'grant', g.privilege, g.through_wall_p, 1, g.valid_until
+select g.project_id, g.party_id, 'grant', g.privilege, g.through_wall_p, 1, g.valid_until, g.ctid
 from acs_private.followed_grants g;
 
 comment on view acs_private.made_gifts is 'What exists because a table gave it. A wall does not: it is never taken back.';
 
 create or replace view acs_private.stray_gifts as
 select m.* from acs_private.made_gifts m
-where not exists (select from acs_private.followed_facts f where (f.party_id, f.object_id) = (m.party_id, m.object_id));
+where not exists (select from acs_private.followed_facts f where (f.party_id, f.object_id) = (m.party_id, m.object_id) offset 0);

@@ -3,6 +3,7 @@
 import psycopg
 import pytest
 
+from partygraph.transfer import export_directory, import_directory
 from support.followed import ANN, BOB, CALLS, GINA, SAM, TABLES, Site
 
 
@@ -173,6 +174,26 @@ def test_an_owner_changes_her_tenants_key(site):
         site.conn.execute("update orgs set ref = 7 where id = 1")
         assert site.group("org/7") == group and site.may(ANN, "owner", 1)
     assert site.faults() == []
+
+
+def test_a_founder_is_not_left_outside_her_tenant(site):
+    founding = f"select acs.act_as({site.user(SAM)}); insert into orgs values (5, 5)"
+    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="no owner inside"):
+        site.conn.execute(founding)
+    site.conn.execute(f"{founding}; insert into org_members values (5, 4, 'admin')")
+    assert site.member("org/5", SAM)
+
+
+def test_an_export_leaves_out_what_following_gives_again(site, tmp_path, new_database):
+    site.acs.group.add_member(site.group("team/1"), site.user(SAM))
+    with site.conn.transaction():
+        assert "team_members" in str(export_directory(site.conn, tmp_path).notices)
+    before = site.given()
+    import_directory(site.conn, tmp_path)
+    assert site.given() == before
+    with psycopg.connect(new_database(), autocommit=True) as conn:
+        import_directory(conn, tmp_path)
+        assert Site(conn).given() == before
 
 
 def test_a_wall_stays_up_when_its_row_goes_before_its_project(conn):

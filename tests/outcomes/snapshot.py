@@ -116,6 +116,9 @@ def take(world: World) -> Snapshot:
     rows, projects, grants, members, components = (
         world.observer.execute(query, prepare=True).fetchall() for query in RECORDS
     )
+    if world.other_grants:
+        columns = "project_id, party_id, access_level, 1, day, null"
+        grants += world.observer.execute(f"select {columns} from {_each_day(world.other_grants)}")
     names = world.names
     return Snapshot(
         rows=_linked(rows, projects, names),

@@ -111,6 +111,8 @@ def project_sql(table: str, key: int) -> str:
 class World(ExitStack):
     """`app` is the application's role, `owner` owns the tables, and `observer` sees every row."""
 
+    other_grants = ""  # Those that a subclass keeps in a table of its own, as a FROM item.
+
     def __init__(self, server, dsn: str):
         super().__init__()
         self.role = unique_name("outcomes_app")

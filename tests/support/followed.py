@@ -82,3 +82,64 @@ class Site:
     def repair(self):
         for (statement,) in self.faults("distinct repair"):
             self.conn.execute(statement)
+
+    def given(self):
+        """What exists, by the tables' keys."""
+        return set(self.run(_GIVEN))
+
+    def recomputed(self):
+        """What the rows should give, worked out in Python."""
+        users, orgs, teams, seats, places, spaces, guests = (
+            self.run(f"select {columns}")
+            for columns in (
+                "id::text, name, active from users",
+                "'org/' || ref, name from orgs",
+                "'team/' || id, name, 'org/' || org from teams",
+                "'org/' || org, member::text, role::text from org_members",
+                "'team/' || team, member::text, lead, until::date::text from team_members",
+                "'space/' || id from spaces",
+                "'space/' || space, member::text, 'team/' || team, role, until::date::text"
+                " from guests",
+            )
+        )
+        things = {("user", key, name or key, str(bool(active))) for key, name, active in users}
+        things |= {("group", key, name or key, "") for key, name, *_ in orgs + teams}
+        things |= {("wall", key, key, "") for key, _ in orgs}
+        things |= {("inside", org, key, "") for key, _, org in teams if org}
+        known = {row[0] for row in users + orgs + teams + spaces}
+        offers = [("member", org, user, "", None, role == "admin") for org, user, role in seats]
+        offers += [("member", team, user, "", end, bool(lead)) for team, user, lead, end in places]
+        roles = {"admin": "owner", "member": "reporter"}
+        offers += [("grant", o, user, roles.get(role), None, False) for o, user, role in seats]
+        offers += [("grant", s, p, role, end, False) for s, *ps, role, end in guests for p in ps]
+        best = {}
+        for *thing, end, lead in offers:
+            if known >= {*thing[1:3]} and thing[3] is not None:
+                best[*thing] = max(best.get((*thing,), ("", False)), (end or "never", lead))
+        return things | {(*t[:3], f"{t[3]} {end} {lead}") for t, (end, lead) in best.items()}
+
+
+_GIVEN = """
+    with names (id, name) as (
+        select user_id, subject collate "default" from acs.user_identities
+        union all select group_id, group_key from acs.groups
+        union all select project_id, kind || '/' || project_key from acs.projects)
+    select 'user', subject collate "default", acs.party_name(user_id),
+           initcap(acs_user.active_p(user_id)::text)
+    from acs.users left join acs.user_identities using (user_id)
+    union all
+    select 'group', group_key, group_name, '' from acs.groups
+    union all
+    select sort, o.name, p.name, detail from (
+        select 'wall', project_id, wall_group_id, '' from acs.projects where wall_group_id > 0
+        union all
+        select 'inside', group_id, component_id, '' from acs.composition_rels
+        union all
+        select 'member', group_id, member_id, concat_ws(' ', '',
+                   coalesce(valid_until::date::text, 'never'), initcap((rights = 2)::text))
+        from acs.membership_rels
+        union all
+        select 'grant', project_id, party_id,
+               concat_ws(' ', privilege, coalesce(upper(period)::date::text, 'never'), 'False')
+        from acs_private.grant_index) t (sort, object_id, party_id, detail)
+    left join names o on o.id = object_id left join names p on p.id = party_id"""

@@ -44,6 +44,7 @@ _PASS = """case when not t.through_wall_p then 'false' when (
     select count(*) > 0 and bool_and(w.wall_mark = any (t.passed_walls))
     from acs_project.path(t.project_id) n join acs.projects w using (project_id)
     where w.wall_group_id is not null) then 'true' end as through_wall_p"""
+_FOLLOWED = "rel_type in ('followed_membership', 'followed_composition')"
 _SUSPENDED = "t.rel_id in (select rel_id from acs.suspended_memberships)"
 _LEVELS = "(select level_name from acs.access_levels)"
 _STAND_INS = "(select user_id from acs.users where stand_in is not null)"
@@ -63,9 +64,9 @@ _QUERIES = {
     "group_type_attributes": """
         select group_type, attribute_name, data_type, required_p::text
         from acs.group_type_attributes order by 1, 2""",
-    "rel_types": """
+    "rel_types": f"""
         select rel_type, supertype from acs.rel_types
-        where supertype is not null and rel_type <> 'rule_membership'
+        where supertype is not null and rel_type <> 'rule_membership' and not {_FOLLOWED}
         order by cardinality(lineage), rel_type""",
     "privileges": f"""
         select privilege, child_privilege
@@ -94,7 +95,7 @@ _QUERIES = {
     "components": f"""
         select {_GROUP}, {_group("t.component_id")} as component,
                nullif(rel_type, 'composition_rel') as rel_type
-        from acs.composition_rels t order by 1, 2, 3""",
+        from acs.composition_rels t where not {_FOLLOWED} order by 1, 2, 3""",
     "members": f"""
         select {_GROUP}, {_person("t.member_id")} as member,
                {_group("t.member_id")} as member_group,
@@ -102,7 +103,8 @@ _QUERIES = {
                -- The database would refuse to admit them as approved.
                case when {_SUSPENDED} then 'needs approval' else member_state end as member_state,
                {_PERIOD}, nullif(rel_type, 'membership_rel') as rel_type
-        from acs.membership_rels t where t.member_id not in {_STAND_INS} order by 1, 2, 3, 8""",
+        from acs.membership_rels t where t.member_id not in {_STAND_INS} and not {_FOLLOWED}
+        order by 1, 2, 3, 8""",
     "constraints": f"""
         select {_GROUP}, {_group("t.required_group_id")} as required_group, rel_type,
                required_rel_type
@@ -154,6 +156,9 @@ _NOTICES = {
     """select count(*) from acs.project_grant_map where project_id = source_id
        and cardinality(passed_group_ids) between 1 and cardinality(wall_group_ids) - 1""": (
         "passes through only some of the walls around them, written as no pass: {:,}"
+    ),
+    "select string_agg(distinct table_name::text, ', ') from acs.followed_tables": (
+        "left out, since following them gives it again: the memberships and grants of {}"
     ),
     "select count(*) from acs.items": "items left out: {:,}",
     "select count(*) from acs.users where password_changed_at is not null and erased_at is null": (

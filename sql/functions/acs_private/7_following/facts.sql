@@ -171,16 +171,18 @@ as $$
 declare
     v_object_ids bigint[];
     v_party_ids bigint[];
+    v acs_private.followed_facts;
 begin
-    with bound as (
+    for v in select distinct * from acs_private.facts_about(kinds, keys) order by key, party_key loop
+        v_object_ids := v_object_ids || v.object_id;
+        v_party_ids := v_party_ids || v.party_id;
         update acs_private.followed_facts f
         set object_id = acs_private.keyed_id(f.kind, f.key, false), party_id = acs_private.keyed_id(f.issuer, f.party_key, true)
-        from (select distinct * from acs_private.facts_about(kinds, keys) offset 0) o
-        where (f.key, f.party_key, f.kind, f.issuer) = (o.key, o.party_key, o.kind, o.issuer)
-        returning array[o.object_id, f.object_id], array[o.party_id, f.party_id]
-    )
-    select array_agg(i.object_id), array_agg(i.party_id) into v_object_ids, v_party_ids
-    from bound b (object_ids, party_ids), unnest(b.object_ids, b.party_ids) i (object_id, party_id);
+        where (f.key, f.party_key, f.kind, f.issuer) = (v.key, v.party_key, v.kind, v.issuer)
+        returning f.object_id, f.party_id into v.object_id, v.party_id;
+        v_object_ids := v_object_ids || v.object_id;
+        v_party_ids := v_party_ids || v.party_id;
+    end loop;
     perform acs_private.settle_gifts(v_object_ids, v_party_ids);
 end;
 $$;
@@ -250,8 +252,11 @@ begin
     end if;
     perform acs_private.settle_gifts(v_object_ids, v_party_ids);
     if v_spent_p then
-        delete from acs_private.followed_facts f using unnest(v_facts) c
-        where (f.key, f.party_key, f.kind, f.issuer) = (c.key, c.party_key, c.kind, c.issuer) and f.gifts = '{}';
+        delete from acs_private.followed_facts f where f.ctid = any (array(
+            select f.ctid from unnest(v_facts) c,
+                   lateral (select f.ctid from acs_private.followed_facts f
+                            where (f.key, f.party_key, f.kind, f.issuer) = (c.key, c.party_key, c.kind, c.issuer)
+                              and f.gifts = '{}' offset 0) f));
     end if;
 end;
 $$;

@@ -29,7 +29,7 @@ begin
     -- In two steps, since the keys may be swapped.
     if v_issuer = '' then
         update acs.groups g set group_key = null where g.group_id = any (v_ids);
-        update acs.groups g set group_key = k.key from unnest(v_ids, v_new_keys) k (id, key) where g.group_id = k.id;
+        update acs.groups g set group_key = v_new_keys[array_position(v_ids, g.group_id)] where g.group_id = any (v_ids);
     else
         delete from acs.user_identities i where i.issuer = v_issuer collate "C" and i.subject collate "C" = any (v_old_keys);
         insert into acs.user_identities (issuer, subject, user_id) select v_issuer, * from unnest(v_new_keys, v_ids);

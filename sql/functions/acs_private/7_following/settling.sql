@@ -2,10 +2,10 @@
 
 -- Of several gifts of one thing the longest counts, so that no mixture gives what no row does.
 create or replace function acs_private.gift_differences(object_id bigint, party_id bigint)
-returns table (sort text, name text, pass_p boolean, rights integer, valid_until timestamptz, made_p boolean)
+returns table (sort text, name text, pass_p boolean, rights integer, valid_until timestamptz, place tid)
 language sql stable
 as $$
-select sort, name, pass_p, w.rights, w.valid_until, m.rights is not null
+select sort, name, pass_p, w.rights, w.valid_until, m.place
 from (select distinct on (g.sort, g.name, g.pass_p) g.sort, g.name, g.pass_p, g.rights, g.valid_until
       from acs_private.followed_facts f, unnest(f.gifts) g
       where f.object_id = $1 and f.party_id = $2 and g.times > 0
@@ -16,7 +16,8 @@ where (w.rights, w.valid_until) is distinct from (m.rights, m.valid_until)
 $$;
 
 comment on function acs_private.gift_differences is
-'What is to be made or changed between an object and a party; with null rights, what is to go.';
+'What is to be made or changed between an object and a party; with null rights, what is to go. place is the
+ctid of what exists, which the facts'' locks keep still.';
 
 create or replace function acs_private.walled_by_p(project_id bigint, group_id bigint)
 returns boolean
@@ -25,16 +26,16 @@ return exists (select from acs.projects p where p.project_id = $1 and p.wall_gro
 
 create or replace function acs_private.gift_steps(object_ids bigint[], party_ids bigint[])
 returns table (sort text, step text, objects bigint[], parties bigint[], names text[], passes boolean[], rights integer[],
-               ends timestamptz[])
+               ends timestamptz[], places tid[])
 language plpgsql stable
 set enable_hashagg = off set enable_hashjoin = off set enable_memoize = off
 as $$
 begin
     -- Nestings go before others come, which might close a cycle; moderators come before others go.
     return query
-    select d.sort, case when d.rights is null then 'delete' when d.made_p then 'update' else 'insert' end,
+    select d.sort, case when d.rights is null then 'delete' when d.place is not null then 'update' else 'insert' end,
            array_agg(i.object_id), array_agg(i.party_id), array_agg(d.name), array_agg(d.pass_p), array_agg(d.rights),
-           array_agg(d.valid_until)
+           array_agg(d.valid_until), array_agg(d.place)
     from (select distinct * from unnest(object_ids, party_ids)) i (object_id, party_id),
          lateral (select * from acs_private.gift_differences(i.object_id, i.party_id) offset 0) d
     group by 1, 2 order by 1 desc, (min(d.rights) is not null) = (d.sort = 'component');
@@ -71,24 +72,26 @@ begin
         end if;
         if v.sort = 'wall' then
             perform acs_private.fail('55000',
-                format('project %s is to be walled by %s, but has another wall', acs_private.project_label(g.id),
-                       acs_private.label(g.party_id)), 'Lift that wall with acs_project.restrict_to, or delete the project.')
-            from unnest(v.objects, v.parties) g (id, party_id) join acs.projects p on p.project_id = g.id
-            where p.wall_group_id is not null;
-            update acs.projects p set wall_group_id = g.party_id from unnest(v.objects, v.parties) g (id, party_id)
-            where p.project_id = g.id;
+                format('project %s is to be walled by its row''s group, but has another wall', acs_private.project_label(p.project_id)),
+                'Lift that wall with acs_project.restrict_to, or delete the project.')
+            from acs.projects p where p.project_id = any (v.objects) and p.wall_group_id is not null for no key update;
+            update acs.projects p set wall_group_id = v.parties[array_position(v.objects, p.project_id)]
+            where p.project_id = any (v.objects);
+            if acs_private.named_user_id() is not null then
+                set constraints acs_private.notes_followed deferred;
+                perform acs_private.add_notes('walled', v.objects::text[], null);
+            end if;
         elsif v.sort = 'grant' and v.step = 'insert' then
             insert into acs_private.followed_grants
             select g.*, acs_private.walls_to_pass(g.id, g.pass_p, null)
             from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until);
         elsif v.sort = 'grant' and v.step = 'update' then
-            update acs_private.followed_grants o set valid_until = g.valid_until
-            from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until)
-            where (o.project_id, o.party_id, o.privilege, o.through_wall_p) = (g.id, g.party_id, g.name, g.pass_p);
+            update acs_private.followed_grants g
+            set valid_until = (select d.valid_until from acs_private.gift_differences(g.project_id, g.party_id) d
+                               where d.sort = 'grant' and d.place = g.ctid)
+            where g.ctid = any (v.places);
         elsif v.sort = 'grant' then
-            delete from acs_private.followed_grants o
-            using unnest(v.objects, v.parties, v.names, v.passes) g (id, party_id, name, pass_p)
-            where (o.project_id, o.party_id, o.privilege, o.through_wall_p) = (g.id, g.party_id, g.name, g.pass_p);
+            delete from acs_private.followed_grants g where g.ctid = any (v.places);
         elsif v.sort = 'member' and v.step = 'insert' then
             perform acs_private.fail('55000',
                 format('%s is banned from %s', acs_private.label(g.party_id), acs_private.label(g.id)),
@@ -101,18 +104,16 @@ begin
             select *, 'followed_membership' from unnest(v.objects, v.parties, v.rights, v.ends);
         elsif v.sort = 'member' and v.step = 'update' then
             update acs.membership_rels r
-            set rights = g.rights, valid_until = g.valid_until, valid_from = null, member_state = 'approved'
-            from unnest(v.objects, v.parties, v.rights, v.ends) g (id, party_id, rights, valid_until)
-            where (r.group_id, r.member_id, r.rel_type) = (g.id, g.party_id, 'followed_membership');
+            set (rights, valid_until) = (select d.rights, d.valid_until from acs_private.gift_differences(r.group_id, r.member_id) d),
+                valid_from = null, member_state = 'approved'
+            where r.ctid = any (v.places);
         elsif v.sort = 'member' then
-            delete from acs.membership_rels r using unnest(v.objects, v.parties) g (id, party_id)
-            where (r.group_id, r.member_id, r.rel_type) = (g.id, g.party_id, 'followed_membership');
+            delete from acs.membership_rels r where r.ctid = any (v.places);
         elsif v.step = 'insert' then
             insert into acs.composition_rels (group_id, component_id, rel_type)
             select *, 'followed_composition' from unnest(v.objects, v.parties);
         else
-            delete from acs.composition_rels r using unnest(v.objects, v.parties) g (id, party_id)
-            where (r.group_id, r.component_id, r.rel_type) = (g.id, g.party_id, 'followed_composition');
+            delete from acs.composition_rels r where r.ctid = any (v.places);
         end if;
     end loop;
 end;
