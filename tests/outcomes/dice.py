@@ -30,6 +30,8 @@ class Dice:
         self.random, self.ids, self.state, self.user = random, ids, state, user
         self.acting, self.access = acting, Access(state)
         self.taken, self.freed = defaultdict(list), defaultdict(list)
+        nested = any(RULES[row.table].nested for row in state.rows.values())
+        self.tables = {name: table for name, table in TABLES.items() if nested or not table.nested}
 
     def chance(self, share: float) -> bool:
         return self.random.random() < share
@@ -43,10 +45,12 @@ class Dice:
         return self.random.choice(passing if passing and self.chance(0.85) else list(choices))
 
     def table(self) -> str:
-        return self.random.choices(list(TABLES), [3 if t.kind else 1 for t in TABLES.values()])[0]
+        return self.random.choices(
+            list(self.tables), [3 if t.kind else 1 for t in self.tables.values()]
+        )[0]
 
     def project_table(self) -> str:
-        return self.one_of(*(name for name, table in TABLES.items() if table.kind))
+        return self.one_of(*(name for name, table in self.tables.items() if table.kind))
 
     def level(self, row: Row, day: int = 0) -> int:
         return self.access.level(self.user, row.project, day)

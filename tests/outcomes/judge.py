@@ -48,9 +48,10 @@ class Change:
     def may_add(self, row: Row) -> bool:
         """Whether she may put this row where it now is. A new parent is judged in its own turn."""
         parent, table = self.before.rows.get(row.parent), RULES[row.table]
-        return parent is None or self.holds(
-            DEVELOPER if table.kind else table.write, parent.project
-        )
+        level = DEVELOPER if table.kind else table.write
+        if table.insert and row.assignee == self.user and row.name not in self.before.rows:
+            level = table.insert
+        return parent is None or self.holds(level, parent.project)
 
     def trespass(self, outcome: int, what: str, row: Row) -> Breach:
         level = self.hers.level(self.user, row.project)
@@ -71,6 +72,9 @@ def rows_change_by_right(change: Change) -> Iterator[Breach]:
         edited = (old.content, old.assignee) != (new.content, new.assignee)
         if (edited or old.key != new.key) and not change.may("write", old):
             yield change.trespass(1, "changed", old)
+        forged = RULES[old.table].insert and old.assignee != new.assignee
+        if forged and not change.holds(RULES[old.table].write, old.project):
+            yield change.trespass(1, "given another author", old)
 
 
 def references_hold(change: Change) -> Iterator[Breach]:
@@ -225,6 +229,11 @@ def of_tree(state: Snapshot) -> Iterator[Breach]:
             yield Breach(2, "parent is gone", row.name)
         elif state.projects[row.project].parent != (parent and parent.project):
             yield Breach(2, "project is elsewhere", row.name)
+        elif row.above is not None:
+            while parent and (parent.table, parent.key) != ("folders", row.above):
+                parent = state.rows.get(parent.parent)
+            if parent is None:
+                yield Breach(2, "names a folder that is not above it", row.name)
 
 
 def of_answers(state: Snapshot, answers: Answers) -> Iterator[Breach]:

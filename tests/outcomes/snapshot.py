@@ -12,6 +12,7 @@ class Row(NamedTuple):
     """`name` lasts as long as the row, whatever its key, and `parent` is such a name.
 
     `project` decides who has the row: its own, or that of the row that it follows.
+    `above` is the key of the folder that a row names beside the page that it is in.
     """
 
     name: str
@@ -22,6 +23,7 @@ class Row(NamedTuple):
     project: int | None
     assignee: str | None = None
     content: tuple = ()
+    above: int | None = None
 
 
 class Project(NamedTuple):
@@ -89,7 +91,8 @@ GRANTS = """(select project_id, party_id, access_level, 1 as min_rights, valid_f
              ) l (access_level) where access_level is not null) g"""
 RECORDS = (
     " union all ".join(
-        f"select '{name}', serial, id, ref, assignee, label, body from {name}" for name in TABLES
+        f"select '{name}', serial, id, ref, page, assignee, label, body from {name}"
+        for name in TABLES
     ),
     "select project_id, kind, project_key, parent_id, inherit_p, wall_group_id,"
     " to_jsonb(p) ->> 'wall_mark', access_level from acs.projects p"
@@ -140,11 +143,14 @@ def _linked(records, projects, names):
     project_ids = {(kind, int(key)): id_ for id_, kind, key, *_ in projects}
     by_key = {(table, key): f"{table} #{serial}" for table, serial, key, *_ in records}
     rows = []
-    for table, _, key, ref, assignee, *content in records:
-        kind, parent_table = TABLES[table].kind, TABLES[table].parent
+    for table, _, key, ref, page, assignee, *content in records:
+        kind, parent_table, above = TABLES[table].kind, TABLES[table].parent, None
+        if page is not None:
+            parent_table, ref, above = "pages", page, ref
         project = project_ids.get((kind, key) if kind else (TABLES[parent_table].kind, ref))
         name, parent = by_key[table, key], by_key.get((parent_table, ref))
-        rows.append(Row(name, table, key, ref, parent, project, names.get(assignee), (*content,)))
+        row = Row(name, table, key, ref, parent, project, names.get(assignee), (*content,), above)
+        rows.append(row)
 
     plain = [each for each in projects if each[1] == RULES[PLAIN].kind]
     by_project = {row.project: row.name for row in rows if TABLES[row.table].kind}

@@ -8,6 +8,7 @@ from outcomes.world import (
     CAPS,
     DEVELOPER,
     GROUPS,
+    GUEST,
     LABELS,
     MAINTAINER,
     OPEN_GROUP,
@@ -82,6 +83,50 @@ def reparent_many(dice):
     keys = dice.keys(table, TABLES[table].move)
     ref = f"case id % 2 when 0 then {dice.parent(table)} else {dice.parent(table)}::int end"
     return f"update {table} set ref = {ref} where id in ({keys})"
+
+
+def _in_page(dice, level=DEVELOPER, moving=None):
+    """A page's key, and a folder's that is most often above it."""
+    page = above = dice.place("pages", level, moving)
+    while above and above.table == "pages":
+        above = dice.state.rows.get(above.parent)
+    return page.key, dice.one_of(*[literal(above and above.key)] * 2, "null", dice.parent("pages"))
+
+
+@verb(4)
+def add_page(dice):
+    """Perhaps with an older one moved inside it, before or after."""
+    key, (page, ref) = dice.new_key("pages"), _in_page(dice)
+    steps = [f"insert into pages (id, page, ref) values ({key}, {page}, {ref})"]
+    if dice.chance(0.4):
+        older = dice.row("pages", OWNER).key
+        steps.append(f"update pages set page = {key}, ref = {ref} where id = {older}")
+    return "; ".join(dice.random.sample(steps, len(steps)))
+
+
+@verb(5)
+def move_page(dice):
+    row = dice.row("pages", OWNER)
+    page, ref = _in_page(dice, moving=row) if dice.chance(0.6) else ("null", dice.parent("pages"))
+    inside = f"; update pages set ref = {ref} where page = {row.key}" if dice.chance(0.5) else ""
+    return f"update pages set page = {page}, ref = {ref} where id = {row.key}{inside}"
+
+
+@verb(4)
+def comment(dice):
+    """As herself or another, and perhaps then given away or moved."""
+    key, author = dice.new_key("comments"), dice.one_of(*[dice.ids[dice.user]] * 3, dice.someone())
+    change = dice.one_of(
+        "body = 1",
+        "page = null",
+        f"assignee = {dice.someone()}",
+        f"page = null, ref = {dice.parent('comments')}",
+    )
+    return (
+        "insert into comments (id, page, assignee)"
+        f" values ({key}, {dice.row('pages', GUEST).key}, {author});"
+        f" update comments set {change} where id = {dice.one_of(key, dice.row('comments').key)}"
+    )
 
 
 @verb(5)

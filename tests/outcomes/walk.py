@@ -95,4 +95,5 @@ class Access:
         if self.level(user, row.project) >= getattr(table, action):
             return True
         assigned = table.assignable and row.assignee == user
-        return assigned and action in ("read", "write") and not self.shut_out(user, row.project)
+        actions = ("read", "write", "delete") if table.delete == table.write else ("read", "write")
+        return assigned and action in actions and not self.shut_out(user, row.project)

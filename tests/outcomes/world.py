@@ -40,7 +40,11 @@ CAP_COLUMNS = f"cap_columns => '{json.dumps({cap: cap for cap in CAPS})}'"
 
 
 class Table(NamedTuple):
-    """A protected table. It has a `kind` if its rows are projects. `ref` refers to `parent`."""
+    """A protected table. It has a `kind` if its rows are projects. `ref` refers to `parent`.
+
+    A `nested` row is in the page that its column `page` names, if that is set. With `insert`, that
+    level lets a user add rows of which she is the assignee.
+    """
 
     kind: str | None
     parent: str
@@ -50,6 +54,8 @@ class Table(NamedTuple):
     move: int = OWNER
     delete: int = OWNER
     assignable: bool = False
+    nested: bool = False
+    insert: int | None = None
 
 
 TABLES = {
@@ -80,6 +86,24 @@ TABLES = {
         " delete_level => 50)",
         assignable=True,
     ),
+    "pages": Table(
+        "page",
+        "folders",
+        "protect_as_projects('pages', 'id', 'page', '{page,ref}', '{page,folder}',"
+        f" creator_privilege => 'owner', {CAP_COLUMNS})",
+        nested=True,
+    ),
+    "comments": Table(
+        None,
+        "folders",
+        "protect('comments', key_column => '{page,ref}', kind => '{page,folder}',"
+        " owner_column => 'assignee', insert_privilege => 'guest')",
+        move=DEVELOPER,
+        delete=DEVELOPER,
+        assignable=True,
+        nested=True,
+        insert=GUEST,
+    ),
 }
 # Projects that are no table's rows. The judge treats them as the rows of one more table.
 PLAIN = "projects"
@@ -109,12 +133,16 @@ def project_sql(table: str, key: int) -> str:
 
 
 class World(ExitStack):
-    """`app` is the application's role, `owner` owns the tables, and `observer` sees every row."""
+    """`app` is the application's role, `owner` owns the tables, and `observer` sees every row.
+
+    Without `nested`, as for a release that cannot protect them, the nested tables stay empty.
+    """
 
     other_grants = ""  # Those that a subclass keeps in a table of its own, as a FROM item.
 
-    def __init__(self, server, dsn: str):
+    def __init__(self, server, dsn: str, nested: bool = True):
         super().__init__()
+        self.tables = {name: table for name, table in TABLES.items() if nested or not table.nested}
         self.role = unique_name("outcomes_app")
         self.observer = self._connect(server.dsn(conninfo_to_dict(dsn)["dbname"]))
         self.observer.execute(f"create role {self.role} login")
@@ -145,7 +173,7 @@ class World(ExitStack):
         statements = [
             *self._schema(foreign_key),
             "select acs.set_current_user(acs.system_id())",
-            *population.statements(),
+            *population.statements(self.tables),
         ]
         if self.owner.execute("select to_regproc('acs.obstacle')").fetchone()[0]:  # Not in 0.2.0.
             statements += population.passes()
@@ -153,7 +181,8 @@ class World(ExitStack):
         return statements
 
     def _schema(self, foreign_key):
-        for name, cap in CAPS.items():
+        capped = "pages" in self.tables  # Both came in one release.
+        for name, cap in CAPS.items() if capped else ():
             yield f"select acs_permission.define_cap('{name}', {cap.arguments})"
         yield "create table labels (id int primary key)"
         yield f"insert into labels select unnest(array{list(LABELS)})"
@@ -162,15 +191,19 @@ class World(ExitStack):
             # acs.protect refuses a column that a foreign key sets to a default.
             default = f"default {DEFAULT_KEY}" if "default" in action and table.kind else ""
             reference = f"references {table.parent} {action}"
+            keyed = foreign_key or not table.kind
+            page = f"references pages {action}" if table.nested and keyed else ""
+            page += " check (page is null or ref is null)" if not table.kind else ""
             # No verb writes `serial`: it is how the judge knows a row again, whatever its key.
             yield (
                 f"create table {name} (serial int generated always as identity, id int primary key,"
-                f" ref int {default} {reference if foreign_key or not table.kind else ''},"
+                f" ref int {default} {reference if keyed else ''}, page int {page},"
                 f" label int references labels {action}, assignee bigint, body int,"
                 f" {', '.join(f'{cap} boolean' for cap in CAPS)})"
             )
-        for table in TABLES.values():
-            yield f"select acs.{table.protection}"
+        for table in self.tables.values():
+            call = table.protection if capped else table.protection.replace(f", {CAP_COLUMNS}", "")
+            yield f"select acs.{call}"
         yield f"grant select, insert, update, delete on labels, {', '.join(TABLES)} to {self.role}"
 
     def displace(self, table: str, key: int, ref: int | None) -> None:
@@ -181,7 +214,7 @@ class World(ExitStack):
 
     def repair(self) -> None:
         """What `partygraph check --repair` does to rows and projects."""
-        for name, table in TABLES.items():
+        for name, table in self.tables.items():
             if table.kind:
                 self.owner.execute("select acs.protect_again(%s)", [name])
 
@@ -193,16 +226,19 @@ class Population:
         self.ids, self.random = ids, random
         self.rows = {table: [] for table in RULES}
         self.shares, self.members, self.fences, self.roles = {}, [], [], []
+        self.later = []
 
-    def statements(self):
+    def statements(self, tables):
         for name in self.random.sample([*TENANTS, *USERS], len(TENANTS) + len(USERS)):
             if name in TENANTS:
                 self._tenant(name, TENANTS[name])
             else:
                 self._home(name)
-        for table in TABLES:
+        for add, *arguments in self.later if "pages" in tables else ():
+            add(*arguments)
+        for table in tables:
             values = ", ".join(f"({', '.join(map(literal, row))})" for row in self.rows[table])
-            yield f"insert into {table} (id, ref, label, assignee) values {values}"
+            yield f"insert into {table} (id, ref, label, assignee, page) values {values}"
         for key, parent, *_ in self.rows[PLAIN]:
             inside = f", parent_id => {project_sql(PLAIN, parent)}" if parent else ""
             yield f"select acs_project.new('{key}'{inside})"
@@ -255,12 +291,26 @@ class Population:
             if table == "folders":
                 for key in keys:
                     self._vary("documents", self._fill(key, users), users, team)
+                self.later.append((self._tenant_pages, keys[1], users, team))
+
+    def _tenant_pages(self, folder, users, team):
+        page = None
+        for _ in range(3):
+            page = self._add("pages", folder, page=page)
+            self._vary("pages", page, users, team)
+            self._add("comments", None, self.ids[self.random.choice(users)], page)
+
+    def _home_pages(self, home, inner):
+        page = self._add("pages", home, page=self._add("pages", inner))
+        self._share("pages", page, self.random.choice(USERS), GUEST)
 
     def _home(self, user):
         key = self._add("folders", None)
         self._share("folders", key, user, OWNER)
         document = self._fill(key, [user])
-        self._add("documents", self._add("folders", key))
+        inner = self._add("folders", key)
+        self._add("documents", inner)
+        self.later.append((self._home_pages, key, inner))
         for table, shared in ("folders", key), ("documents", document):
             friend = self.random.choice([each for each in (*USERS, OPEN_GROUP) if each != user])
             level = self.random.choice([DEVELOPER, OWNER] if friend in USERS else [DEVELOPER])
@@ -286,10 +336,10 @@ class Population:
         elif shape == "lent":
             self._share(table, key, other, self.random.choice([MAINTAINER, OWNER, OWNER]), SOON)
 
-    def _add(self, table, parent, assignee=None):
+    def _add(self, table, parent, assignee=None, page=None):
         key = len(self.rows[table]) + 1
         label = self.random.choice(LABELS) if self.random.random() < 0.1 else None
-        self.rows[table].append((key, parent, label if RULES[table].kind else None, assignee))
+        self.rows[table].append((key, parent, label if RULES[table].kind else None, assignee, page))
         return key
 
     def _member(self, group, user, rights, until=None):

@@ -6,7 +6,7 @@ from django.contrib.auth.models import AnonymousUser, Group, User
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.core.management import call_command
-from django.db import connection, transaction
+from django.db import connection, migrations, models, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models.signals import post_delete, pre_delete
 from django.test import TestCase, TransactionTestCase
@@ -24,6 +24,7 @@ from partygraph.contrib.django import (
     permitted,
     project_id,
 )
+from partygraph.contrib.django.tables import rule_columns
 from shop.models import Issue, Page, Repo, Star, Wiki
 from shop.scene import seen_by, set_up
 
@@ -318,6 +319,23 @@ class Operations(Scene):
             (ProtectAsProjects("Repo", kind="other"), "protected already"),
         ]:
             self.assertRaisesRegex(ValueError, complaint, self.run_operation, operation)
+
+    def test_the_kind_of_each_of_several_foreign_keys_is_told(self):
+        places = {"parent": "shop.block", "page": "shop.page", "repo": "shop.repo"}
+        fields = [(n, models.ForeignKey(to, models.CASCADE, null=True)) for n, to in places.items()]
+        state = MigrationLoader(connection).project_state()
+        migration = migrations.Migration("blocks", "shop")
+        migration.operations = [
+            migrations.CreateModel("Block", [("id", models.AutoField(primary_key=True)), *fields]),
+            ProtectAsProjects("Block", kind="block", parent_column=list(places)),
+        ]
+        connection.check_constraints()
+        with as_system(), connection.schema_editor() as editor:
+            block = migration.apply(state, editor).apps.get_model("shop", "Block")
+        parents = [(c["name"], c["kind"]) for c in rule_columns(block, "default")[1:]]
+        self.assertEqual(
+            parents, [("parent_id", "block"), ("page_id", "page"), ("repo_id", "repo")]
+        )
 
     def test_an_open_table_that_holds_part_of_a_protected_row_is_reported(self):
         self.assertEqual(checks.run_checks(databases=["default"]), [])
