@@ -135,7 +135,7 @@ def take(world: World) -> Snapshot:
         ),
         memberships=frozenset(Membership(names[g], names[u], *rest) for g, u, *rest in members),
         components=frozenset((names[outer], names[inner]) for outer, inner in components),
-        caps=frozenset(world.observer.execute(CAPPED, prepare=True)),
+        caps=frozenset(world.observer.execute(CAPPED, prepare=True) if world.current else ()),
     )
 
 

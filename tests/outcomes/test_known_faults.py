@@ -40,7 +40,7 @@ def faults_in(finding):
 def test_the_faults_of_0_2_0_are_found(server, empty_dsn, tmp_path):
     OldRelease("0.2.0", tmp_path).python("-m", "partygraph", "install", "--dsn", empty_dsn)
     tally, found = Tally(), {}
-    with World(server, empty_dsn, nested=False) as world:
+    with World(server, empty_dsn, current=False) as world:
         for seed in SEEDS:
             Game(world, seed, tally, VERBS.split()).play()
             found = {fault: each for each in reversed(tally.findings) for fault in faults_in(each)}

@@ -135,14 +135,15 @@ def project_sql(table: str, key: int) -> str:
 class World(ExitStack):
     """`app` is the application's role, `owner` owns the tables, and `observer` sees every row.
 
-    Without `nested`, as for a release that cannot protect them, the nested tables stay empty.
+    Without `current`, as for 0.2.0, there are no caps and the nested tables stay empty.
     """
 
     other_grants = ""  # Those that a subclass keeps in a table of its own, as a FROM item.
 
-    def __init__(self, server, dsn: str, nested: bool = True):
+    def __init__(self, server, dsn: str, current: bool = True):
         super().__init__()
-        self.tables = {name: table for name, table in TABLES.items() if nested or not table.nested}
+        self.current = current
+        self.tables = {name: table for name, table in TABLES.items() if current or not table.nested}
         self.role = unique_name("outcomes_app")
         self.observer = self._connect(server.dsn(conninfo_to_dict(dsn)["dbname"]))
         self.observer.execute(f"create role {self.role} login")
@@ -181,8 +182,7 @@ class World(ExitStack):
         return statements
 
     def _schema(self, foreign_key):
-        capped = "pages" in self.tables  # Both came in one release.
-        for name, cap in CAPS.items() if capped else ():
+        for name, cap in CAPS.items() if self.current else ():
             yield f"select acs_permission.define_cap('{name}', {cap.arguments})"
         yield "create table labels (id int primary key)"
         yield f"insert into labels select unnest(array{list(LABELS)})"
@@ -202,8 +202,8 @@ class World(ExitStack):
                 f" {', '.join(f'{cap} boolean' for cap in CAPS)})"
             )
         for table in self.tables.values():
-            call = table.protection if capped else table.protection.replace(f", {CAP_COLUMNS}", "")
-            yield f"select acs.{call}"
+            call = f"select acs.{table.protection}"
+            yield call if self.current else call.replace(f", {CAP_COLUMNS}", "")
         yield f"grant select, insert, update, delete on labels, {', '.join(TABLES)} to {self.role}"
 
     def displace(self, table: str, key: int, ref: int | None) -> None:
