@@ -20,7 +20,7 @@ NOT_LOGGED = {
         acs_private.project_closure acs_private.privilege_closure acs_private.grant_index""",
     "locks and bookkeeping": """
         acs_private.trial_notes acs_private.drifted_kinds acs_private.notes
-        acs_private.row_ancestors
+        acs_private.row_ancestors acs_private.followed_facts acs_private.recorded_ways
         acs_private.guards acs_private.guard_notes acs_private.party_locks acs_private.used_ids
         acs.import_sources acs.import_records acs_private.nonces acs_private.waiting_projects""",
     "a history itself": """
