@@ -7,22 +7,20 @@ security definer set search_path = pg_catalog, pg_temp
 set plan_cache_mode = force_generic_plan set enable_seqscan = off set jit = off
 as $$
 declare
+    v_rows jsonb[];
     v_kinds text[];
     v_keys text[];
 begin
     if not exists (select from acs_private.recorded_ways) and not exists (select from acs_private.followed_facts) then
         return null;
-    elsif tg_level = 'ROW' and tg_table_name = 'groups' then
-        select '{"",""}', array[old.group_key, new.group_key] into v_kinds, v_keys;
     elsif tg_level = 'ROW' then
-        select array[old.kind, new.kind], array[old.project_key, new.project_key] into v_kinds, v_keys;
-    elsif tg_table_name = 'groups' then
-        select array_agg(''::text), array_agg(c.group_key) into v_kinds, v_keys from changed_rows c;
-    elsif tg_table_name = 'projects' then
-        select array_agg(c.kind), array_agg(c.project_key) into v_kinds, v_keys from changed_rows c;
+        v_rows := array[to_jsonb(old), to_jsonb(new)];
     else
-        select array_agg(c.issuer), array_agg(c.subject) into v_kinds, v_keys from changed_rows c;
+        v_rows := array(select to_jsonb(c) from changed_rows c);
     end if;
+    select array_agg(coalesce(r ->> 'kind', r ->> 'issuer', '')),
+           array_agg(coalesce(r ->> 'project_key', r ->> 'subject', r ->> 'group_key'))
+    into v_kinds, v_keys from unnest(v_rows) r;
     perform acs_private.take_turns('key', k.kind || ' ' || k.key) from unnest(v_kinds, v_keys) k (kind, key)
     where tg_op <> 'DELETE' and k.key is not null and (k.kind = '' or k.kind = any (array(
         select unnest(array[w.rule ->> 'kind', w.rule ->> 'issuer']) from acs_private.recorded_ways w)))
@@ -58,7 +56,7 @@ begin
         perform acs_private.catch_up(null);
         perform acs_private.fail('55000', format('project %s has no owner inside its new wall', acs_private.project_label(p.project_id)),
                                  'Add its first member in the same transaction, as the system if a policy stands against that.')
-        from acs.projects p where p.project_id = new.key::bigint and p.parent_id is null
+        from acs.projects p where p.project_id = (to_jsonb(new) ->> 'key')::bigint and p.parent_id is null
           and (acs_private.ownership(p.project_id)).owned_until is null;
     elsif tg_level = 'ROW' or not acs_private.rows_unsettled_p() then
         perform acs_private.catch_up(null);

@@ -27,6 +27,8 @@ order by 1
 """
 # In a branch that the function takes only for its other table, against which it is checked too.
 UNREACHED = {
+    "acs_private.on_grant_change on acs_private.followed_grants: "
+    "column n.min_rights does not exist",
     "acs_private.on_grant_change on acs.project_shares: column c.privilege does not exist",
     "acs_private.on_grant_change on acs.project_shares: column n.min_rights does not exist",
     "acs_private.on_grant_change on acs.project_shares: column n.privilege does not exist",
