@@ -127,7 +127,7 @@ begin
     if v_user_id is null or not exists (select from new_rows n where not n.inherit_p) then
         return null;
     end if;
-    v_before := acs_private.begin_allowed();
+    v_before := acs_private.begin_allowed(true);
     insert into acs.project_shares (project_id, party_id, access_level, valid_until)
     select n.project_id, v_user_id, 50, upper(t.term)
     from new_rows n, unnest(acs_private.privilege_term(n.parent_id, v_user_id, 'owner')) t (term)

@@ -86,7 +86,7 @@ begin
         elsif (tg_table_name, tg_op) <> ('projects', 'INSERT') and acs_private.stand_in(v_user_id) is not null then
             perform acs_private.refuse(v_user_id, 'manage anything', 'an account, and this is a link');
         end if;
-        if tg_table_name not in ('projects', 'project_shares', 'permissions') then
+        if tg_table_name not in ('projects', 'project_shares', 'permissions', 'privileges', 'privilege_hierarchy') then
             perform acs_private.refuse_in_scope(format('a change to %s', replace(tg_table_name, '_', ' ')));
         end if;
         if tg_nargs > 0 then

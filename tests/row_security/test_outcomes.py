@@ -336,6 +336,20 @@ def test_a_repair_takes_nothing_out_of_a_wall_and_adopts_what_was_loaded(d, co):
     assert d.drifted() == ["doc"]
 
 
+def test_a_repair_leaves_no_wall_for_another_of_the_same_group_that_a_pass_goes_through(d, co):
+    d.make()
+    d.run(SYSTEM, "insert into folders (id, parent) values (600, null), (601, 600)")
+    d.run(SYSTEM, "insert into docs values (8, 601)")
+    guest = d.acs.user.ensure("app", "guest")
+    for folder in 600, 601:
+        d.acs.project.restrict_to(d.id(folder), co.engineering)
+    d.acs.project.share(d.id(600), guest, 20, through_wall_p=True)
+    d.conn.execute("alter table docs disable trigger user")
+    d.run(SYSTEM, "update docs set folder = 600 where id = 8")
+    d.acs.protect_again("docs")
+    assert d.sees(guest) == []
+
+
 def test_a_project_rekeyed_by_hand_puts_its_kind_and_those_inside_on_record(d):
     d.make()
     d.acs.project.update(d.id(1), project_key="x")

@@ -157,5 +157,43 @@ def test_a_policy_that_cannot_obey_it_has_it_refused(conn, acs, site):
     conn.execute(rule.replace("CREATE", "CREATE OR REPLACE").replace('"format": 3, ', ""))
     with pytest.raises(partygraph.Error, match="diary do not know scopes"):
         acs.set_current_user(site.ann, at_most=["guest"])
+    with pytest.raises(partygraph.Error, match="diary do not know links"):
+        acs.set_current_user(acs.user.new_link().user_id)
     acs.protect_again("diary")
     acs.set_current_user(site.ann, at_most=["guest"])
+
+
+def test_what_an_owner_may_do_inside_it_she_may_do_under_it(conn, acs, site):
+    acs.permission.define(site.two, "elsewhere", ["guest"])
+    with acs.as_user(site.ann, within=[site.one]):
+        private = acs.project.new("private", parent_id=site.one, inherit_p=False)
+        shared = acs.project.new("shared", parent_id=site.one)
+        role = acs.permission.define(shared, "reader", ["reporter"])
+        acs.permission.grant_permission(shared, site.bob, role)
+        acs.project.move(private, shared)
+        acs.project.delete(private)
+    for project, scope in [
+        (site.two, {"within": [site.one]}),
+        (site.one, {"within": [shared]}),
+        (shared, {"at_most": ["maintainer"]}),
+    ]:
+        with pytest.raises(REFUSED), acs.as_user(site.ann, **scope):
+            acs.permission.define(project, "reader", ["guest"])
+    for child in "guest", role:
+        with pytest.raises(REFUSED), acs.as_user(site.ann, within=[site.two]):
+            conn.execute("insert into acs.privilege_hierarchy values ('reporter', %s)", [child])
+
+
+def test_a_link_gets_no_row_by_an_owner_column(conn, acs, site):
+    """Its holders would read one another's rows, and keep them when the share has gone."""
+    link, _ = acs.user.new_link()
+    acs.project.share(site.one, link, 30)
+    with acs.as_user(link):
+        conn.execute("insert into tickets values (5, 1, %s)", [link])
+    acs.project.share(site.one, link, 10)
+    with acs.as_user(link):
+        assert rows(conn, "tickets") == [1, 4, 5]
+        assert rows(conn, "tickets", "update {} set id = id returning id") == []
+    acs.project.unshare(site.one, link)
+    with acs.as_user(link):
+        assert rows(conn, "tickets") == []

@@ -81,7 +81,7 @@ declare
     v_number integer := 0;
 begin
     if num_nonnulls(variadic row_values) = 0 then
-        return acs_private.scope(v_user_id) is null
+        return (tests is null or acs_private.scope(v_user_id) is null)
            and not exists (select from acs_private.stand_ins s where s.user_id = v_user_id);
     end if;
     foreach v_test slice 1 in array tests loop
@@ -97,7 +97,8 @@ $$;
 
 comment on function acs.row_admits_p is
 'For the policies that acs.protect writes: whether no wall, cap or scope keeps the current user from
-any of a row''s projects, so that another of its columns may let her in. There is a test for each value.';
+any of a row''s projects, so that another of its columns may let her in. There is a test for each value.
+Without a value: whether she is no link and, unless tests is null, under no scope.';
 
 create or replace function acs.policy_scan(
     step text, tests text[] default null, target regclass default null

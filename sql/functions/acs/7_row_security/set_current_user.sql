@@ -9,11 +9,12 @@ begin
     perform acs_private.require_same_actor(user_id);
     if user_id = acs.system_id() then
         perform acs_private.require_system();
-    elsif user_id is not null and not exists (
-        select from acs.users u where u.user_id = set_current_user.user_id and u.stand_in is distinct from 'invitation'
-    ) then
-        perform acs_private.require('user', user_id), acs_private.refuse_stand_in(user_id, 'be the current user');
     elsif user_id is not null then
+        if not exists (select from acs.users u where u.user_id = set_current_user.user_id and u.stand_in is null) then
+            perform acs_private.require('user', user_id);
+            perform case acs_private.stand_in(user_id) when 'link' then acs_private.require_current_policies('links', false)
+                         else acs_private.refuse_stand_in(user_id, 'be the current user') end;
+        end if;
         perform acs_private.require_row_security();
     end if;
     perform acs_private.put_setting('current_user', concat(acs_private.transaction_stamp(), user_id));

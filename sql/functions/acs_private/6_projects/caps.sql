@@ -68,17 +68,6 @@ as $$
 select c.cap from unnest(old || new) c (cap) where (c.cap = any (old) and c.cap = any (new)) is not true
 $$;
 
-create or replace function acs_private.leaves_cap_p(old_parent_id bigint, new_parent_id bigint)
-returns boolean
-language sql stable
-as $$
-select exists (select unnest(w.cap_ids) from acs_private.project_paths w where w.project_id = old_parent_id
-               except
-               select unnest(w.cap_ids) from acs_private.project_paths w where w.project_id = new_parent_id)
-$$;
-
-comment on function acs_private.leaves_cap_p is 'Whether a move would take a project out from under a capped one.';
-
 create or replace function acs_private.under_limits(project_id bigint, user_id bigint, privilege text, ways acs.explanation[])
 returns acs.explanation[]
 language plpgsql stable

@@ -150,6 +150,20 @@ $$;
 comment on function acs_private.unwalled_grants is
 'What this group''s wall around the project holds back, there or below.';
 
+-- The very wall counts, not one of the same group: that one may be lifted, or have a pass through it.
+create or replace function acs_private.left_behind(old_parent_id bigint, new_parent_id bigint)
+returns text
+language sql stable
+as $$
+select max(case when p.wall_group_id is not null then 'wall' when p.caps is not null then 'cap' end)
+from acs.projects p
+where p.project_id = any (array(select unnest(w.path) from acs_private.project_paths w where w.project_id = old_parent_id
+                                except
+                                select unnest(w.path) from acs_private.project_paths w where w.project_id = new_parent_id))
+$$;
+
+comment on function acs_private.left_behind is 'What a move would take a project out of: wall, else cap, else null.';
+
 create or replace function acs_private.needed_to_place(user_id bigint, old acs.projects, new acs.projects)
 returns text
 language plpgsql stable
@@ -158,6 +172,7 @@ as $$
 #variable_conflict use_variable
 declare
     v_moved_p constant boolean := new.parent_id is distinct from old.parent_id;
+    v_left constant text := case when v_moved_p then acs_private.left_behind(old.parent_id, new.parent_id) end;
     v_lifted_p constant boolean := old.wall_group_id is not null
         and old.wall_group_id is distinct from new.wall_group_id
         and old.wall_group_id <> all (coalesce(acs_private.walls_around(new.parent_id), '{}'));
@@ -167,16 +182,9 @@ declare
 begin
     if acs.administrator_p(user_id) then
         return null;
-    -- The very wall, not one of the same group: she may be able to lift that one.
-    elsif v_moved_p and exists (
-        select from acs.projects p
-        where p.wall_group_id is not null and p.project_id = any (array(
-            select unnest(w.path) from acs_private.project_paths w where w.project_id = old.parent_id
-            except
-            select unnest(w.path) from acs_private.project_paths w where w.project_id = new.parent_id))
-    ) then
+    elsif v_left = 'wall' then
         return 'an administrator, since it would leave a wall set above it';
-    elsif v_moved_p and acs_private.leaves_cap_p(old.parent_id, new.parent_id) then
+    elsif v_left = 'cap' then
         return 'an administrator, or lifting the cap above it first';
     -- A wall keeps its group from being deleted, which is not for a stranger to decide.
     elsif new.wall_group_id <> coalesce(old.wall_group_id, 0)

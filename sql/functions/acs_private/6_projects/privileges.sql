@@ -143,7 +143,7 @@ begin
     end if;
     v_roles := array(select p.privilege from acs.privileges p
                      where acs_private.role_project(p.privilege) = any (project_ids));
-    v_before := acs_private.begin_allowed();
+    v_before := acs_private.begin_allowed(true);
     if gone_p then
         delete from acs.privileges p where p.privilege = any (v_roles);
     else

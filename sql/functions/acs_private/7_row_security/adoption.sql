@@ -130,8 +130,7 @@ as $$
 declare
     v_old_id constant bigint := (select p.parent_id from acs.projects p where p.project_id = repair_place.project_id);
 begin
-    move_p := coalesce(acs_private.walls_around(v_old_id), '{}') <@ coalesce(acs_private.walls_around(parent_id), '{}')
-              and not acs_private.leaves_cap_p(v_old_id, parent_id);
+    move_p := acs_private.left_behind(v_old_id, parent_id) is null;
     cut_p := not move_p or exists (select from acs_private.gained_grants(project_id, parent_id));
 end;
 $$;

@@ -180,7 +180,7 @@ begin
             case when v.several_p then '(%1$s) and (num_nonnulls(%3$s) = 1 or %4$s)'
                  when v.projects is not null then '%1$s' end,
             case when v.projects is null then $f$(%2$s) and (select acs.row_admits_p('{}', '{}') as a)$f$
-                 when v.others is not null then '(%2$s) and %4$s' end),
+                 when v.others is not null then $f$(%2$s) and (select acs.row_admits_p('{}', null) as a) and %4$s$f$ end),
         v.projects, v.others, v.row_values, format('acs.row_admits_p(array[%s], %L)', v.row_values, v.tests));
 end;
 $$;
