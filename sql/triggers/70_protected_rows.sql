@@ -18,6 +18,9 @@ begin
             hint = 'To let every writer move rows, protect the table with strict_writes => false.';
     elsif tg_name = 'partygraph_secured' then
         perform acs_private.require_row_security(tg_relid) where not acs.current_system_p();
+        if tg_op = 'TRUNCATE' and acs_private.named_user_id() is not null then
+            perform acs_private.refuse(acs_private.named_user_id(), format('truncate %s', tg_relid::regclass), 'the system identity');
+        end if;
     elsif tg_level = 'STATEMENT' and not acs.current_system_p() then
         v_rule := (acs_private.recorded_rule(tg_relid)).rule;
         perform acs_private.require_value('rule of ' || tg_table_name, v_rule);
@@ -65,4 +68,4 @@ $$;
 comment on function acs.on_forbidden_move is
 'Refuses rows that are put where the current user may not write. acs.protect attaches it: for each
 row, with a condition that picks those to refuse, or for each statement, whose rows it then checks.
-It also refuses every write while the table''s row security is off.';
+It also refuses a named user''s TRUNCATE, and every write while the table''s row security is off.';

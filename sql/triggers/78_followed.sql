@@ -51,15 +51,12 @@ language plpgsql volatile
 security definer set search_path = pg_catalog, pg_temp
 as $$
 begin
-    if tg_level = 'ROW' and to_jsonb(new) ->> 'topic' = 'walled' then
-        -- Or a user who founds a tenant would be left outside it, with nobody to let her in.
+    if tg_level = 'ROW' or not acs_private.rows_unsettled_p() then
         perform acs_private.catch_up(null);
-        perform acs_private.fail('55000', format('project %s has no owner inside its new wall', acs_private.project_label(p.project_id)),
-                                 'Add its first member in the same transaction, as the system if a policy stands against that.')
-        from acs.projects p where p.project_id = (to_jsonb(new) ->> 'key')::bigint and p.parent_id is null
-          and (acs_private.ownership(p.project_id)).owned_until is null;
-    elsif tg_level = 'ROW' or not acs_private.rows_unsettled_p() then
-        perform acs_private.catch_up(null);
+    end if;
+    if tg_level = 'ROW' and to_jsonb(new) ->> 'topic' = 'owned' then
+        perform acs_private.require_owner(n.key, v.founder, v.until)
+        from jsonb_to_record(to_jsonb(new)) n (key bigint, value jsonb), jsonb_to_record(n.value) v (founder bigint, until timestamptz);
     end if;
     return null;
 end;
@@ -71,4 +68,4 @@ create or replace trigger ways_resume after delete on acs_private.waiting_projec
 -- Its name comes before notes_forgotten.
 drop trigger if exists notes_followed on acs_private.notes;
 create constraint trigger notes_followed after insert on acs_private.notes deferrable initially deferred
-    for each row when (new.topic in ('followed', 'walled')) execute function acs_private.on_rows_settled();
+    for each row when (new.topic in ('followed', 'owned')) execute function acs_private.on_rows_settled();

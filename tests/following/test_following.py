@@ -2,6 +2,7 @@
 
 import psycopg
 import pytest
+from psycopg.types.json import Jsonb
 
 from partygraph.transfer import export_directory, import_directory
 from support.followed import ANN, BOB, CALLS, GINA, SAM, TABLES, Site
@@ -176,12 +177,84 @@ def test_an_owner_changes_her_tenants_key(site):
     assert site.faults() == []
 
 
-def test_a_founder_is_not_left_outside_her_tenant(site):
-    founding = f"select acs.act_as({site.user(SAM)}); insert into orgs values (5, 5)"
-    with pytest.raises(psycopg.errors.ObjectNotInPrerequisiteState, match="no owner inside"):
-        site.conn.execute(founding)
-    site.conn.execute(f"{founding}; insert into org_members values (5, 4, 'admin')")
-    assert site.member("org/5", SAM)
+def act(site, user, statement):
+    site.conn.execute(f"select acs.act_as({site.user(user)}); {statement}")
+
+
+@pytest.mark.parametrize("calls", [CALLS, [c.replace(", wall_p => true", "") for c in CALLS]])
+def test_a_founder_owns_her_tenant_by_her_row_alone(conn, calls):
+    site = Site(conn, calls)
+    site.acs.protect("org_members", key_column="org", kind="org", write_level=50)
+    act(site, SAM, "insert into orgs values (5, 5); insert into org_members values (5, 4, 'admin')")
+    assert site.run("table acs.project_shares") == []
+    act(
+        site,
+        SAM,
+        "insert into spaces values (5, 5); insert into org_members values (5, 2, 'admin')",
+    )
+    act(site, BOB, "update org_members set role = 'member' where member = 4")
+    assert site.may(SAM, "reporter", 5) and not site.may(SAM, "owner", 5)
+
+
+def test_a_founder_keeps_no_pass_and_leaves_an_owner(site):
+    founding = "insert into orgs values ({0}, {0}); insert into org_members values ({0}, {1})"
+    for statement in ("insert into orgs values (5, 5)", founding.format(5, "2, 'member'")):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege, match="no owner"):
+            act(site, SAM, statement)
+    act(site, SAM, founding.format(5, "2, 'admin'"))
+    act(site, SAM, founding.format(6, "4, 'member'"))
+    shares = "select project_key, through_wall_p from acs.project_shares join acs.projects using (project_id)"
+    assert site.run(shares) == [("6", False)]
+
+
+def test_the_last_owner_stays_until_she_hands_over(site):
+    for statement in (
+        "delete from org_members where member = 1",
+        "update org_members set role = 'member' where member = 1",
+        "update org_members set org = 2 where member = 1",
+        "truncate org_members",
+    ):
+        with pytest.raises(psycopg.errors.InsufficientPrivilege, match="no owner"):
+            act(site, ANN, statement)
+    act(site, ANN, "update org_members set member = 4 where member = 1")
+    assert site.may(SAM, "owner", 1) and not site.may(ANN, "guest", 1)
+    site.acs.project.share(site.acs.project.id("1", kind="org"), site.user(BOB), 50)
+    act(site, SAM, "delete from org_members where member = 4")
+    with pytest.raises(psycopg.errors.InsufficientPrivilege, match="no owner"):
+        act(site, BOB, "delete from org_members where member = 2; delete from team_members")
+    site.run("delete from org_members")
+
+
+def test_a_pass_never_comes_to_pass_a_later_wall(site):
+    site.run(
+        """alter table users add unique (id); alter table teams add unique (id);
+           alter table guests add foreign key (member) references users (id) on update cascade,
+                              add foreign key (team) references teams (id) on update cascade;
+           insert into team_members values (2, 3), (22, 3);
+           insert into guests values (1, 4, 2, 'developer'), (2, 4, 2, 'developer')"""
+    )
+    sam, gina, heir = site.user(SAM), site.user(GINA), site.acs.user.ensure("other", "heir")
+    site.acs.project.restrict_to(site.space(1), site.group("team/1"))
+    model = {"tables": {}}
+    for name, function, arguments in site.run(
+        "select name, function_name, definition from acs.model where section = 'tables'"
+    ):
+        model["tables"].setdefault(name, {})[function] = arguments
+    site.acs.follow_members("guests", "team", "other", "member", "app")
+    for statement, values, user in (
+        ("select acs.apply_model(%s, prune => true)", [Jsonb(model)], sam),
+        ("update users set id = 44 where id = 4", [], sam),
+        ("update teams set id = 22 where id = 2", [], gina),
+        ("update guests set role = 'reporter'", [], sam),
+        (f"select acs.unfollow('users'); select acs_user.merge({sam}, {heir})", [], heir),
+    ):
+        site.run(statement, *values)
+        may = [site.acs.permission.permission_p(site.space(n), user, "reporter") for n in (1, 2)]
+        assert may == [False, True], statement
+    assert site.faults() == []
+    site.run("delete from guests")
+    site.run("insert into guests values (1, 44, null, 'guest')")
+    assert site.acs.permission.permission_p(site.space(1), heir, "guest")
 
 
 def test_an_export_leaves_out_what_following_gives_again(site, tmp_path, new_database):

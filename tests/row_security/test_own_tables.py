@@ -240,7 +240,22 @@ def test_a_reference_that_is_no_parent_column_is_warned_of_in_either_order(conn,
     first, second = (acs.protect_as_projects(t, "id", k, parent_column=p) for t, k, p in tables)
     assert first == []
     assert [w.split(",")[0] for w in second] == ["public.pages refers to public.spaces by space"]
+    assert acs.protect("tags", owner_column="id") == [], "a tag is no project, and so no parent"
     assert acs.protect_as_projects("pages", "id", "page", **PARENTS) == []
+    assert "by tag" in acs.protect("tags", key_column="id", kind="tag")[0]
+
+
+def test_a_named_user_cannot_truncate_a_protected_table(conn, acs):
+    conn.execute(
+        """create table notes (who bigint) partition by list (who);
+           create table rest partition of notes default; insert into notes values (0)"""
+    )
+    acs.protect("notes", owner_column="who")
+    ann = acs.user.ensure("app", "ann")
+    for table in ("notes", "rest"):
+        with pytest.raises(InsufficientPrivilege, match="may not truncate"):
+            conn.execute(f"select acs.set_current_user({ann}); truncate {table}")
+    conn.execute("truncate notes; select acs.set_current_user(acs.system_id()); truncate notes")
 
 
 def test_a_privilege_that_a_policy_needs_cannot_be_deleted(wiki, conn, acs):

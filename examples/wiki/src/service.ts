@@ -39,18 +39,10 @@ export function createService(pool: pg.Pool, keys: Keys): Express {
 
   // The application's own tables.
 
-  // As the system: the founder is outside the new wall until she is in org_members, and she is to
-  // own the organisation through that row alone.
-  app.post("/orgs", async (request, response) => {
-    const user = signedIn(keys, request);
-    const org = await as(pool, "system", async (sql) => {
-      const org = await one(
-        sql("insert into orgs (name) values ($1) returning *", request.body?.name),
-      );
-      await sql("insert into org_members values ($1, $2, 'admin')", org.id, user);
-      return org;
-    });
-    response.json(org);
+  route("post", "/orgs", async (sql, { name }, user) => {
+    const org = await one(sql("insert into orgs (name) values ($1) returning *", name));
+    await sql("insert into org_members values ($1, $2, 'admin')", org.id, user);
+    return org;
   });
   route("put", "/orgs/:id/members/:user", (sql, { id, user, role }) =>
     one(

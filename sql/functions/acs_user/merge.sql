@@ -60,7 +60,10 @@ begin
     delete from acs.permissions p where p.party_id = user_id;
     delete from acs.membership_rels r where r.member_id = user_id and r.member_state <> 'banned'
                                         and r.rel_type <> 'followed_membership';
-    -- What followed tables gave goes with these. A table that follows the user refuses it.
+    -- What followed tables gave goes with these, a pass with its old walls. A table that follows the user refuses it.
+    insert into acs_private.followed_grants
+    select g.project_id, into_user_id, g.privilege, true, g.valid_until, g.passed_walls
+    from acs_private.followed_grants g where g.party_id = user_id and g.through_wall_p on conflict do nothing;
     with moved as (delete from acs.user_identities i where i.user_id = user_id returning i)
     select array_agg(m.i) into v_identities from moved m;
     insert into acs.user_identities (issuer, subject, user_id)

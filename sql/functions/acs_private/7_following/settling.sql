@@ -31,14 +31,15 @@ language plpgsql stable
 set enable_hashagg = off set enable_hashjoin = off set enable_memoize = off
 as $$
 begin
-    -- Nestings go before others come, which might close a cycle; moderators come before others go.
+    -- Nestings go before others come, which might close a cycle, and so do grants, for the sake of passes.
+    -- Moderators come before others go.
     return query
     select d.sort, case when d.rights is null then 'delete' when d.place is not null then 'update' else 'insert' end,
            array_agg(i.object_id), array_agg(i.party_id), array_agg(d.name), array_agg(d.pass_p), array_agg(d.rights),
            array_agg(d.valid_until), array_agg(d.place)
     from (select distinct * from unnest(object_ids, party_ids)) i (object_id, party_id),
          lateral (select * from acs_private.gift_differences(i.object_id, i.party_id) offset 0) d
-    group by 1, 2 order by 1 desc, (min(d.rights) is not null) = (d.sort = 'component');
+    group by 1, 2 order by 1 desc, (min(d.rights) is not null) = (d.sort in ('component', 'grant'));
 end;
 $$;
 
@@ -47,6 +48,7 @@ returns void
 language plpgsql volatile
 as $$
 declare
+    v_user_id constant bigint := acs_private.named_user_id();
     v_ids bigint[];
     v_type text;
     v record;
@@ -64,6 +66,9 @@ begin
     end if;
 
     for v in select * from acs_private.gift_steps(object_ids, party_ids) loop
+        if v_user_id is not null and v.sort <> 'wall' then
+            perform acs_private.expect_owners(v_user_id, v.sort, v.step, v.objects, v.parties, v.names);
+        end if;
         if v.step = 'insert' and v.sort in ('member', 'component') then
             v_type := case v.sort when 'member' then 'membership' else 'composition' end;
             if not exists (select from acs.rel_types t where t.rel_type = 'followed_' || v_type) then
@@ -77,13 +82,15 @@ begin
             from acs.projects p where p.project_id = any (v.objects) and p.wall_group_id is not null for no key update;
             update acs.projects p set wall_group_id = v.parties[array_position(v.objects, p.project_id)]
             where p.project_id = any (v.objects);
-            if acs_private.named_user_id() is not null then
-                set constraints acs_private.notes_followed deferred;
-                perform acs_private.add_notes('walled', v.objects::text[], null);
-            end if;
+            perform acs_private.expect_owners(v_user_id, v.sort, v.step, v.objects, v.parties, v.names)
+            where v_user_id is not null;
         elsif v.sort = 'grant' and v.step = 'insert' then
+            -- A pass that went in this transaction, as with a change of key or role, comes back with its old walls.
             insert into acs_private.followed_grants
-            select g.*, acs_private.walls_to_pass(g.id, g.pass_p, null)
+            select g.*, case when g.pass_p then acs_private.walls_to_pass(g.id, true, (
+                       select array(select jsonb_array_elements_text(n.value -> 'walls')::uuid) from acs_private.notes n
+                       where n.key = g.id || ' ' || g.party_id and n.topic = 'passed'
+                       order by n.value ->> 'privilege' <> g.name, jsonb_array_length(n.value -> 'walls') limit 1)) end
             from unnest(v.objects, v.parties, v.names, v.passes, v.ends) g (id, party_id, name, pass_p, valid_until);
         elsif v.sort = 'grant' and v.step = 'update' then
             update acs_private.followed_grants g
@@ -91,6 +98,11 @@ begin
                                where d.sort = 'grant' and d.place = g.ctid)
             where g.ctid = any (v.places);
         elsif v.sort = 'grant' then
+            if true = any (v.passes) then
+                perform acs_private.add_notes('passed', array[g.project_id || ' ' || g.party_id],
+                                              jsonb_build_object('privilege', g.privilege, 'walls', g.passed_walls))
+                from acs_private.followed_grants g where g.ctid = any (v.places) and g.through_wall_p;
+            end if;
             delete from acs_private.followed_grants g where g.ctid = any (v.places);
         elsif v.sort = 'member' and v.step = 'insert' then
             perform acs_private.fail('55000',

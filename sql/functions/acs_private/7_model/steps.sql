@@ -134,10 +134,7 @@ begin
                 when v_row.section = 'privileges' then 'select acs_permission.delete_privilege(%1$L)'
                 when v_row.section = 'caps' then 'delete from acs.caps where cap = %1$L'
                 when v_row.way = '' then 'select acs.unprotect(%2$L)'
-                else 'select acs.unfollow(%2$L)' end, v_row.name, v_row.table_name))
-            -- That ends the table's other ways too.
-            || jsonb_path_query_array(plan, '$.calls[*] ? (@.place[1] == $name && @.function_name starts with "follow")',
-                                      jsonb_build_object('name', case when v_row.way <> '' then v_row.name end));
+                else 'select acs.unfollow(%2$L, %3$L)' end, v_row.name, v_row.table_name, v_row.way));
         end if;
     end loop;
     return plan || jsonb_build_object('steps', v_steps);

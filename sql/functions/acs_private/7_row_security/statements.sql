@@ -191,8 +191,8 @@ begin
         v_statements := v_statements
             || format('alter table %s enable row level security, force row level security', v_table)
             -- By its mention of system_id, require_row_security finds each table and none of its partitions.
-            || format('create trigger partygraph_secured before insert or update or delete on %s for each statement
-                       %s execute function acs.on_forbidden_move()',
+            || format('create trigger partygraph_secured before insert or update or delete or truncate on %s
+                       for each statement %s execute function acs.on_forbidden_move()',
                       v_table, case v_table when target then 'when (true or acs.system_id() = 0)' end)
             || acs_private.policy_statements(v_table, rule, v_anchor)
             || acs_private.place_statements(v_table, rule) || acs_private.leaving_statements(v_table, rule);
@@ -243,11 +243,15 @@ begin
                                'that its writer cannot reach, and inherits nothing from it',
                                k.conrelid::regclass, k.confrelid::regclass, a.names[1])
         from pg_constraint k,
-             lateral (select case k.conrelid when target then rule else acs_private.protection_rule(k.conrelid) end) r (rule),
+             lateral (select case k.conrelid when target then $2 else acs_private.protection_rule(k.conrelid) end) r (rule),
+             lateral (select case k.confrelid when target then $2 else acs_private.protection_rule(k.confrelid) end) f (rule),
              lateral (select array_agg(a.attname::text order by a.attnum) from pg_attribute a
                       where a.attrelid = k.conrelid and a.attnum = any (k.conkey)) a (names)
         where k.contype = 'f' and target in (k.conrelid, k.confrelid) and r.rule ? 'projects'
-          and (k.confrelid = target or k.confrelid in (table acs_private.protected_oids))
+          -- Only a row that stands for a project could be a parent.
+          and exists (select from jsonb_array_elements(acs_private.rule_columns(f.rule, 'key', 'project')) c
+                      join pg_attribute t on t.attrelid = k.confrelid and t.attname = c ->> 'name'
+                      where f.rule ? 'projects' or t.attnum = any (k.confkey))
           and not exists (select from jsonb_array_elements(acs_private.rule_columns(r.rule, 'parent')) c
                           where c ->> 'name' = any (a.names)));
 end;
