@@ -203,8 +203,8 @@ def test_a_founder_keeps_no_pass_and_leaves_an_owner(site):
             act(site, SAM, statement)
     act(site, SAM, founding.format(5, "2, 'admin'"))
     act(site, SAM, founding.format(6, "4, 'member'"))
-    shares = "select project_key, through_wall_p from acs.project_shares join acs.projects using (project_id)"
-    assert site.run(shares) == [("6", False)]
+    shares = "select project_id, through_wall_p from acs.project_shares"
+    assert site.run(shares) == [(site.acs.project.id("6", kind="org"), False)]
 
 
 def test_the_last_owner_stays_until_she_hands_over(site):
