@@ -1,16 +1,14 @@
 """plpgsql_check finds the wrong names and types that PostgreSQL meets only when a line runs."""
 
-import re
-
 import pytest
 
 from catalogue import OUR_SCHEMAS
 
 # A trigger function is checked for each of its tables, with the transition tables of all its
-# triggers there, since one function serves several events.
+# triggers there, since one function serves several events. One that serves several tables has a
+# branch for each, so a line is wrong if it suits none of them.
 ERRORS = f"""
-select distinct format('%s line %s%s: %s', pg_proc.oid::regproc, lineno,
-    ' on ' || tgrelid::regclass, message)
+select format('%s line %s: %s', pg_proc.oid::regproc, lineno, min(message))
 from pg_proc
     left join (
         select tgfoid, tgrelid, max(tgoldtable) as tgoldtable, max(tgnewtable) as tgnewtable
@@ -23,16 +21,11 @@ where pronamespace in (select oid from ({OUR_SCHEMAS}) as ours)
     and prolang = (select oid from pg_language where lanname = 'plpgsql')
     and (prorettype <> 'trigger'::regtype or tgrelid is not null)
     and level = 'error'
+group by pg_proc.oid, lineno
+having count(distinct tgrelid) = (select count(distinct t.tgrelid) from pg_trigger t
+                                  where t.tgfoid = pg_proc.oid)
 order by 1
 """
-# In a branch that the function takes only for its other table, against which it is checked too.
-UNREACHED = {
-    "acs_private.on_grant_change on acs_private.followed_grants: "
-    "column n.min_rights does not exist",
-    "acs_private.on_grant_change on acs.project_shares: column c.privilege does not exist",
-    "acs_private.on_grant_change on acs.project_shares: column n.min_rights does not exist",
-    "acs_private.on_grant_change on acs.project_shares: column n.privilege does not exist",
-}
 
 
 @pytest.fixture
@@ -49,7 +42,7 @@ def errors(conn, connect):
 
 
 def test_no_function_has_an_error(errors):
-    found = [line for line in errors() if re.sub(r" line \d+", "", line) not in UNREACHED]
+    found = errors()
     assert not found, "\n".join(found)
 
 
@@ -59,6 +52,13 @@ def test_a_wrong_column_would_be_found(errors, conn):
         " as 'begin perform colour from acs.groups; end'"
     )
     assert 'acs.f line 1: column "colour" does not exist' in errors()
+    conn.execute(
+        """create function acs.t() returns trigger language plpgsql
+               as 'begin perform new.colour; return null; end';
+           create trigger t after insert on acs.groups for each row execute function acs.t();
+           create trigger t after insert on acs.users for each row execute function acs.t()"""
+    )
+    assert any(line.startswith("acs.t line 1") for line in errors())
 
 
 def test_every_sql_function_still_parses_against_the_finished_schema(conn):

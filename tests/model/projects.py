@@ -249,9 +249,9 @@ POLICY_WAYS = {
     "probe": "acs.policy_probe(p.project_key, array['key', privilege, p.kind])",
     "ids": listed("p.project_id::text", "project", "''"),
     "keys": listed("p.project_key", "key", "p.kind"),
-    "by parent": listed("a.project_key", "parent", "p.kind", "p.kind")
+    "by parent": listed("a.project_key", "parent", "p.kind", "a.kind")
     + " or "
-    + listed("p.project_key", "row", "p.kind", "p.kind"),
+    + listed("p.project_key", "row", "p.kind", "a.kind"),
 }
 POLICY_QUERY = " union all ".join(
     f"""select '{way}', p.project_id, privilege

@@ -89,6 +89,8 @@ def test_one_change_to_a_large_directory_touches_only_the_pages_of_its_own_rows(
         f"select acs_project.unshare({project}, {ORG.groups[0]})",
     ]
     with psycopg.connect(loaded, autocommit=True) as conn:
+        for change in changes:  # Planning reads a page or two of each index, once a session.
+            conn.execute(change)
         for _ in range(7):
             cost = {change: cost_per_row(conn, partial(conn.execute, change)) for change in changes}
             assert {name: each for name, each in cost.items() if each > BUDGET} == {}

@@ -26,6 +26,8 @@ POLICY_FUNCTIONS = """
     acs.new_row_p acs.row_admits_p acs.row_check acs.row_scan
     acs.current_system_p acs.log_protection acs.act_as
     acs.write_token acs.wait_for_write"""
+# Volatile, since it names the user for a moment, but it writes nothing.
+EXPLAINS = "acs.explain_row"
 POLICY_VIEWS = "acs.current_items acs.protection_gaps acs.protected_tables"
 OWNER_FUNCTIONS = """
     acs.grant_access acs.revoke_access acs.rebuild_indexes acs.trim_audit_log
@@ -119,7 +121,7 @@ def written(site, level):
 def test_a_level_can_call_its_own_functions_and_no_others(site, level):
     everything = {f.name for f in site.functions if public(f.name)} - names(OWNER_FUNCTIONS)
     policy = everything & names(POLICY_FUNCTIONS)
-    reading = everything - {f.name for f in site.functions if f.volatile}
+    reading = everything - {f.name for f in site.functions if f.volatile} | {EXPLAINS}
     expected = {None: set(), "policy": policy, "read": policy | reading, "write": everything}
     assert calls(site, level).keys() == expected[level]
 
@@ -191,6 +193,7 @@ def test_a_password_hash_is_given_out_by_the_log_in_function_alone(site):
 
 def test_policy_with_no_current_user_learns_nothing(site):
     seen = calls(site, "policy") | reads(site, "policy")
+    seen.pop("acs.row_scan")  # A random number.
     for name in "acs.policy_condition", "acs.table_family", "acs.write_token":
         seen.pop(name, None)  # About the caller's own table, or the server's position.
     for name, outcome in seen.items():

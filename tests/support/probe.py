@@ -28,6 +28,7 @@ order by 1
 """
 # A null would not do: a strict function is then never called, so its privileges are not checked.
 _BY_TYPE = {"boolean": "true", "jsonb": "{}", "timestamp with time zone": "2030-01-01"}
+_BY_TYPE |= {"tid": "(0,1)"}
 _BY_TYPE |= {"uuid": "0" * 32, "inet": "192.0.2.1", "regclass": "pg_class", "date": "2030-01-01"}
 
 

@@ -80,7 +80,9 @@ declare
     v_test text[];
     v_number integer := 0;
 begin
-    if num_nonnulls(variadic row_values) = 0 then
+    if v_user_id is null then
+        return false;
+    elsif num_nonnulls(variadic row_values) = 0 then
         return (tests is null or acs_private.scope(v_user_id) is null)
            and not exists (select from acs_private.stand_ins s where s.user_id = v_user_id);
     end if;
