@@ -7,49 +7,53 @@ from django.shortcuts import get_object_or_404, render
 from drive import sharing
 from drive.actions import action, cleaned, typed
 from drive.forms import DocumentForm, MoveForm, NameForm
-from drive.models import Document, Folder, Organisation
-from partygraph.contrib.django import permitted
+from drive.models import Document, Folder, Organisation, topmost
+from partygraph.contrib.django import get_acs, party_id, permitted, project_id
 
 
 def home(request):
-    folders = Folder.objects.all()
     context = {
         "organisations": Organisation.objects.all(),
-        "folders": folders.exclude(parent__in=folders),
-        "documents": Document.objects.exclude(parent__in=folders),
+        "folders": topmost(Folder),
+        "documents": topmost(Document),
     }
     return render(request, "home.html", context)
 
 
-def trail(row, folders):
-    """The folders above a row, from the highest of those given by key."""
-    above = folders.get(row.parent_id)
-    return [*trail(above, folders), above] if above else []
-
-
 def destinations(request, row):
-    """The folders that the user may add to, apart from the row's own and those inside the row."""
+    """The folders that the user may add to, apart from the trash and the row's own or inner ones."""
     folders = Folder.objects.in_bulk()
-    paths = [[*trail(f, folders), f] for f in permitted(Folder, request.user, "developer")]
-    choices = [
-        (path[-1].pk, " / ".join(map(str, path)))
-        for path in paths
-        if row not in path and path[-1].pk != row.parent_id
-    ]
-    return sorted(choices, key=lambda choice: choice[1])
+    paths = {f: [*f.trail(folders), f] for f in permitted(Folder, request.user, "developer")}
+    return {
+        folder: " / ".join(map(str, path))
+        for folder, path in paths.items()
+        if row not in path and folder.pk != row.parent_id and not any(f.trashed_at for f in path)
+    }
+
+
+def offered(request, row):
+    """Leaves out the moves that would be refused, such as one to another organisation."""
+    may, project, me = get_acs().project.can_manage_p, project_id(row), party_id(request.user)
+    return {
+        folder: path
+        for folder, path in destinations(request, row).items()
+        if may(project, me, action="move", target_id=project_id(folder))
+    }
 
 
 def show(request, row, template, **context):
+    if trashed := row.trashed_with():
+        return render(request, template, context | {"row": row, "trashed": trashed})
     held = request.user.get_all_permissions(row)
-    if "owner" in held and row.parent_id and (choices := destinations(request, row)):
-        context["move_form"] = MoveForm(None, choices)
-    context.update(row=row, trail=trail(row, Folder.objects.in_bulk()), held=held)
+    if "owner" in held and row.parent_id and (folders := offered(request, row)):
+        context["move_form"] = MoveForm(None, folders)
+    context.update(row=row, held=held)
     return render(request, template, context | sharing.dialog(request, row))
 
 
 def folder(request, pk):
     row = get_object_or_404(Folder, pk=pk)
-    return show(request, row, "folder.html", folders=row.folders.all, documents=row.documents.all)
+    return show(request, row, "folder.html", **row.contents())
 
 
 def document(request, pk):
@@ -95,11 +99,3 @@ def move(request, model, pk):
     row.save(update_fields=["parent"])
     messages.success(request, f"Moved “{row}” to “{row.parent}”.")
     return row
-
-
-@action
-def delete(request, model, pk):
-    row = get_object_or_404(model, pk=pk, parent__isnull=False)
-    row.delete()
-    messages.success(request, f"Deleted “{row}”.")
-    return Folder.objects.filter(pk=row.parent_id).first() or "home"

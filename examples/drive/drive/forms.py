@@ -31,7 +31,8 @@ class MoveForm(forms.Form):
 
     def __init__(self, data, folders):
         super().__init__(data)
-        self.fields["folder"].choices = [("", "Choose a folder"), *folders]
+        choices = [(folder.pk, folders[folder]) for folder in sorted(folders, key=folders.get)]
+        self.fields["folder"].choices = [("", "Choose a folder"), *choices]
 
 
 class PartyForm(forms.Form):

@@ -2,6 +2,7 @@
 
 from hashlib import sha256
 
+from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.urls import reverse
 
@@ -22,13 +23,49 @@ class Named(models.Model):
         return reverse(self._meta.model_name, args=[self.pk])
 
 
-class Folder(Named):
+class Entry(Named):
+    """What a folder holds."""
+
+    trashed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta(Named.Meta):
+        abstract = True
+
+    def kind(self):
+        return type(self).__name__
+
+    def trail(self, folders=None):
+        """The folders above it that the user sees, from the highest. Give them by key, if at hand."""
+        folders = Folder.objects.in_bulk() if folders is None else folders
+        above = folders.get(self.parent_id)
+        return [*above.trail(folders), above] if above else []
+
+    def trashed_with(self):
+        """The nearest of itself and the folders above it that was put in the trash, if any."""
+        return next((row for row in [self, *reversed(self.trail())] if row.trashed_at), None)
+
+    def require_untrashed(self):
+        """An owner may share it there, but that would give nobody anything."""
+        if self.trashed_with():
+            raise ValidationError(f"“{self}” is in the trash. Restore it first.")
+
+    def contents(self):
+        return {}
+
+
+class Folder(Entry):
     parent = models.ForeignKey(
         "self", models.CASCADE, null=True, blank=True, related_name="folders"
     )
 
+    def contents(self):
+        return {
+            "folders": self.folders.filter(trashed_at=None),
+            "documents": self.documents.filter(trashed_at=None),
+        }
 
-class Document(Named):
+
+class Document(Entry):
     parent = models.ForeignKey(Folder, models.CASCADE, related_name="documents")
     text = models.TextField(blank=True)
 
@@ -36,6 +73,11 @@ class Document(Named):
     def version(self):
         """Sent along with a form, to tell whether someone else has saved since it was opened."""
         return sha256(f"{self.name}\0{self.text}".encode()).hexdigest()
+
+
+def topmost(model):
+    """The rows that the user sees without seeing their folder, apart from those in the trash."""
+    return model.objects.filter(trashed_at=None).exclude(parent__in=Folder.objects.all())
 
 
 class Organisation(Named):

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.shortcuts import get_object_or_404
 
+from drive import links
 from drive.actions import action, cleaned
 from drive.forms import LEVELS, PartyForm, ShareForm
 from drive.models import Organisation
@@ -21,10 +22,8 @@ def candidates(project):
 
 
 def dialog(request, row):
-    acs, project = get_acs(), project_id(row)
-    offered = {
-        each.access_level for each in acs.permission.grantable(project, party_id(request.user))
-    }
+    acs, project, me = get_acs(), project_id(row), party_id(request.user)
+    offered = {each.access_level for each in acs.permission.grantable(project, me)}
     if not offered:
         return {}
     form = ShareForm(None, candidates(project))
@@ -34,12 +33,18 @@ def dialog(request, row):
         for above in reversed(acs.project.path(project))
         for share in acs.project.shares(above.project_id)
     ]
-    return {"share_form": form, "shares": shares}
+    return {
+        "share_form": form,
+        "shares": shares,
+        "links": links.makers([share.party_id for share, *_ in shares]),
+        "makes_links": acs.project.can_manage_p(project, me, action="pass"),
+    }
 
 
 @action
 def share(request, model, pk):
     project = project_id(row := get_object_or_404(model, pk=pk))
+    row.require_untrashed()
     data = cleaned(ShareForm(request.POST, candidates(project)))
     get_acs().project.share(project, data["party"], data["level"])
     return report(request, row, project, data["party"], data["level"])

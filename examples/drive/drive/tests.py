@@ -1,9 +1,10 @@
+import re
 from io import StringIO
 from urllib.parse import urljoin
 
 from django.contrib.auth.models import User
 from django.core.management import call_command
-from django.test import TestCase
+from django.test import Client, TestCase
 
 from drive.models import Document, Folder, Organisation
 from partygraph.contrib.django import as_system, get_acs, party_id
@@ -69,7 +70,8 @@ class DriveTests(TestCase):
         self.assertContains(self.get("ann", self.url["New logo"]), "&lt;b&gt;Blue")
         self.post("bo", self.url["Sketches"] + "new-folder/", name="Drafts")
         self.assertContains(self.get("ann", self.url["Sketches"]), "Drafts")
-        self.post("ann", self.url["Sketches"] + "delete/")
+        self.post("ann", self.url["Sketches"] + "trash/")
+        self.assertContains(self.post("ann", self.url["Sketches"] + "delete/"), "trash is empty")
         self.assertEqual(self.readers("New logo"), [])
 
     def test_a_forged_form_is_refused_although_no_view_checks(self):
@@ -78,7 +80,10 @@ class DriveTests(TestCase):
             (self.url["Handbook"] + "new-document/", {"name": "Mine"}),
             (self.url["Handbook"] + "rename/", {"name": "Mine"}),
             (self.url["Holidays"] + "move/", {"folder": self.pk["Sketches"]}),
-            (self.url["Sketches"] + "delete/", {}),
+            (self.url["Sketches"] + "trash/", {}),
+            (self.url["Holidays"] + "restore/", {}),
+            (self.url["Sketches"] + "link/", {"name": "Mine"}),
+            (self.url["Sketches"] + "revoke/", {"party": self.design}),
             (self.url["Sketches"] + "share/", {"party": self.id["bo"], "level": 50}),
             (self.url["Sketches"] + "unshare/", {"party": self.design}),
             (f"/groups/{self.design}/add/", {"name": "dee"}),
@@ -148,6 +153,75 @@ class DriveTests(TestCase):
         self.post("ann", holidays + "share/", party=self.id["cy"], level=30)
         for text in ("still gives them “Can read”", "no longer there"):
             self.assertContains(self.post("ann", holidays + "unshare/", party=self.id["cy"]), text)
+
+    def test_the_trash_hides_a_folder_from_all_but_its_owners_until_it_is_restored(self):
+        sketches, logo = self.url["Sketches"], self.url["New logo"]
+        self.post("ann", logo + "share/", party=self.id["cy"], level=50)
+        self.post("ann", sketches + "trash/")
+        self.assertEqual(self.readers("New logo"), ["ann"])
+        self.assertEqual(self.post("bo", sketches + "restore/").status_code, 404)
+        self.assertContains(self.get("bo", "/trash/"), "trash is empty")
+        self.assertContains(self.get("ann", "/trash/"), "Sketches")
+        for page in ("/folders/{Acme}/", "/documents/{Salaries}/"):  # Neither listed nor offered.
+            self.assertNotContains(self.get("ann", page.format(**self.pk)), "Sketches")
+        page = self.post("ann", logo + "share/", party=self.id["cy"], level=10)
+        self.assertContains(page, "Restore it first")
+        self.post("ann", logo + "trash/")
+        self.assertContains(self.post("ann", logo + "restore/"), "still in the trash")
+        self.post("ann", sketches + "restore/")
+        self.assertEqual(self.readers("New logo"), ["ann", "bo", "cy"])
+        self.assertEqual(self.post("ann", logo + "delete/").status_code, 404)
+
+    def link(self, who, title):
+        """Its address, and its id."""
+        page = self.post(who, self.url[title] + "link/", name="Printers")
+        return re.search(r"/links/[^/]+/", page.text)[0], max(page.context["links"])
+
+    def opens(self, link):
+        titles = ("Holidays", "New logo", "Salaries", "Plans")
+        return [t for t in titles if Client().get(link + self.url[t][1:]).status_code == 200]
+
+    def test_a_link_opens_one_folder_to_anyone_until_it_is_trashed_or_revoked(self):
+        sketches, (link, party) = self.url["Sketches"], self.link("ann", "Sketches")
+        self.assertContains(page := Client().get(link), link + self.url["New logo"][1:])
+        self.assertNotContains(page, "Acme")
+        self.assertEqual(self.opens(link), ["New logo"])
+        self.assertEqual(self.get("ann", link + self.url["Salaries"][1:]).status_code, 404)
+        self.post("ann", sketches + "trash/")
+        self.assertEqual(self.opens(link), [])
+        self.post("ann", sketches + "restore/")
+        self.assertEqual(self.opens(link), ["New logo"])
+        self.post("ann", sketches + "revoke/", party=party)
+        for dead in (link, "/links/mistyped/"):
+            self.assertContains(Client().get(dead), "no longer works", status_code=404)
+
+    def test_only_the_organisations_owners_make_links_and_whoever_may_share_revokes(self):
+        logo = self.url["New logo"]
+        self.post("ann", logo + "share/", party=self.id["bo"], level=50)
+        self.assertNotContains(self.get("bo", logo), "Make a link")
+        self.assertContains(self.post("bo", logo + "link/", name="X"), "outsiders", status_code=403)
+        link, party = self.link("ann", "New logo")
+        self.assertContains(Client().get(link), "Rounder")
+        self.post("bo", logo + "revoke/", party=party)
+        self.assertEqual(Client().get(link).status_code, 404)
+
+    def test_a_link_ends_when_its_maker_is_removed_from_the_organisation(self):
+        self.post("ann", "/folders/{Acme}/share/".format(**self.pk), party=self.id["cy"], level=50)
+        link, _ = self.link("cy", "Payroll")
+        self.assertEqual(self.opens(link), ["Salaries"])
+        self.post("ann", f"/groups/{self.acme.group_id}/remove/", party=self.id["cy"])
+        self.assertEqual(self.opens(link), [])
+
+    def test_the_moves_that_are_offered_are_those_that_work(self):
+        other = self.post("bo", "/organisations/new/", name="Initech").context["row"].folder_id
+        self.post("ann", self.url["Salaries"] + "share/", party=self.id["bo"], level=50)
+        self.post("ann", self.url["Payroll"] + "share/", party=self.id["bo"], level=30)
+        form = self.get("bo", self.url["Salaries"]).context["move_form"]
+        self.assertEqual([pk for pk, _ in form.fields["folder"].choices], ["", self.pk["Sketches"]])
+        page = self.post("bo", self.url["Salaries"] + "move/", folder=other)
+        self.assertContains(page, "out of its organisation", status_code=403)
+        page = self.post("bo", self.url["Salaries"] + "move/", folder=self.pk["Sketches"])
+        self.assertContains(page, "Moved “Salaries”")
 
     def test_the_admin_site_shows_every_document(self):
         self.assertContains(self.get("admin", "/admin/drive/document/"), "4 documents")
