@@ -85,6 +85,7 @@ def apply(args: Args) -> int:
             access = _access(acs, changes, None if args.json else SHOWN) if args.dry_run else {}
         if args.check:
             acs.connection.rollback()
+    warnings = list(dict.fromkeys(warnings))
     for _, warning in warnings:
         print("warning:", printable(warning), file=sys.stderr)
     if args.json:

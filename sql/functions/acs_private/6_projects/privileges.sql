@@ -12,7 +12,8 @@ begin
     elsif not exists (select from acs.privileges p where p.privilege = privilege) then
         raise no_data_found using
             message = format('privilege %L does not exist', left(privilege, 100)),
-            hint = 'Names are compared exactly. Declare it with acs_permission.new_privilege.';
+            hint = 'Names are compared exactly. Declare it with acs_permission.new_privilege. A project''s own role '
+                   'goes by the full name that acs_permission.define returns.';
     end if;
 end;
 $$;

@@ -196,6 +196,8 @@ begin
         select format('rows that were written to %s since this transaction began were not seen: run partygraph check', target)
         where current_setting('transaction_isolation') in ('repeatable read', 'serializable')
         union all
+        select acs_private.slips(target, acs_private.protection_rule(target), change -> 'rule')
+        union all
         select format('%s has %s', target, l.problem) from acs_private.loose_ends(v_way) l (problem));
     foreach v_text in array v_warnings loop
         raise warning '%', v_text;

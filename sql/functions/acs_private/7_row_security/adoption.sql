@@ -247,4 +247,6 @@ lateral (
       and not exists (select from pg_constraint o
                       where o.conrelid = column_findings.target and o.contype = 'f' and a.attnum = any (o.conkey))
 ) f (severity, problem, hint)
+union all
+select 'warning', s.slip, null, false from acs_private.slips(target, acs_private.protection_rule(target)) s (slip)
 $$;

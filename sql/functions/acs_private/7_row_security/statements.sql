@@ -235,6 +235,8 @@ begin
                  order by t.n limit 1) t (table_name)
         where not rule ? 'by_key'
         union all
+        select acs_private.slips(target, rule)
+        union all
         select format('%s has permissive policies of its own: a row must pass one of them as well',
                       o.table_oid::regclass)
         from acs_private.opened_tables o where o.table_oid = any (v_tables)
