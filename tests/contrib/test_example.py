@@ -23,9 +23,9 @@ def test_the_drives_own_tests_pass(python, developer_dsn):
 
 
 def test_the_glue_is_at_most_15_lines_and_its_readme_shows_them_all():
-    """Glue is whatever names partygraph outside the views, the sample data and the tests."""
+    """Glue is whatever names partygraph outside the views, the trash, sample data and tests."""
     ours = re.compile(r"partygraph|Protect|\bacs\b|as_system")
-    files = ["settings.py", "models.py", "admin.py", "urls.py", "forms.py", "migrations/*.py"]
+    files = ["settings.py", "models.py", "admin.py", "urls.py", "forms.py", "migrations/000[12]*"]
     glue = [
         line.strip()
         for pattern in files

@@ -21,7 +21,7 @@ def home(request):
 
 
 def destinations(request, row):
-    """The folders that the user may add to, apart from the trash and the row's own or inner ones."""
+    """The folders that the user may add to, but for the trash and the row's own or inner ones."""
     folders = Folder.objects.in_bulk()
     paths = {f: [*f.trail(folders), f] for f in permitted(Folder, request.user, "developer")}
     return {

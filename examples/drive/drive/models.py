@@ -35,7 +35,7 @@ class Entry(Named):
         return type(self).__name__
 
     def trail(self, folders=None):
-        """The folders above it that the user sees, from the highest. Give them by key, if at hand."""
+        """The visible folders above it, from the highest. Give all folders by key, if at hand."""
         folders = Folder.objects.in_bulk() if folders is None else folders
         above = folders.get(self.parent_id)
         return [*above.trail(folders), above] if above else []
