@@ -8,9 +8,10 @@ whichever thread or task uses it.
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from contextvars import copy_context
+from contextvars import Context, copy_context
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -25,6 +26,7 @@ from partygraph.calls.retry import ATTEMPTS
 from partygraph.contrib import statements
 from partygraph.contrib.django import identity, refusals
 from partygraph.contrib.django.identity import STRANGER, NoIdentity, Who
+from partygraph.contrib.django.wrapping import wrap
 from partygraph.contrib.statements import NOBODY_ID, SYSTEM_ID, Survey
 
 R = TypeVar("R")
@@ -32,6 +34,7 @@ R = TypeVar("R")
 USER_ID = "coalesce(acs_user.id_by_identity(%s, %s), acs_user.erased_id(%s, %s), 0)"
 _NAME_BY_ID = statements.name("%s")
 _NAME_BY_KEY = statements.name(USER_ID)
+_READS = {"fetchone", "fetchmany", "fetchall", "scroll", "__next__"}
 _NARROW = statements.narrow("%s", "%s")
 _MAY_CHANGE_SCHEMA = re.compile(
     r"^\s*(create|alter|drop|rollback)\b|\bacs\.(un)?protect\w*\s*\(", re.IGNORECASE | re.MULTILINE
@@ -49,6 +52,7 @@ class Known:
 
 _known: WeakKeyDictionary[object, Known] = WeakKeyDictionary()
 _named_in_transaction: WeakKeyDictionary[object, bool] = WeakKeyDictionary()
+_declared_for: WeakKeyDictionary[object, tuple[Who | None, Context]] = WeakKeyDictionary()
 
 
 def _fetch(raw: psycopg.Connection[Any], query: str, values: list[Any] | None = None) -> Any:
@@ -182,26 +186,25 @@ def _naming(factory: type) -> type:
     return type(factory.__name__, (_Naming, factory), {})
 
 
-def _server_side(
-    execute: Callable[..., Any], query: Any, values: Any, many: bool, context: dict[str, Any]
-) -> Any:
-    """QuerySet.iterator() makes its cursor without the connection's factory."""
-    wrapper, connection = context["cursor"], context["connection"]
-    cursor = wrapper.cursor
-    if not isinstance(cursor, psycopg.ServerCursor):
-        return execute(query, values, many, context)
-    who, context_then = identity.current(), copy_context()
+def _declare(execute: Callable[..., Any], cursor: Any, query: Any, *args: Any, **more: Any) -> Any:
+    if not issubclass(cursor.connection.cursor_factory, _Naming):  # It is not Django's.
+        return execute(cursor, query, *args, **more)
+    _declared_for[cursor] = identity.current(), copy_context()
+    with _named(cursor.connection, query, identity.current()):
+        return execute(cursor, query, *args, **more)
 
-    # In a transaction, rows meet the policies as they are fetched, maybe after another block.
-    def fetchmany(size: int = 0) -> Any:
-        with connection.wrap_database_errors, _named(cursor.connection, "fetch", who):
-            return cursor.fetchmany(size)
 
-    if not cursor.withhold:
-        wrapper.fetchmany = lambda size=0: context_then.run(fetchmany, size)
-    connection.validate_no_broken_transaction()
-    with connection.wrap_database_errors, _named(cursor.connection, query, who):
-        return execute(query, values, many, context)
+def _read(fetch: Callable[..., Any], cursor: Any, *args: Any, **more: Any) -> Any:
+    """In a transaction, rows meet the policies as they are fetched, maybe after another block."""
+    if cursor not in _declared_for or cursor.connection.info.transaction_status.name != "INTRANS":
+        return fetch(cursor, *args, **more)
+    who, context = _declared_for[cursor]
+    return context.run(_named(cursor.connection, "fetch", who)(fetch), cursor, *args, **more)
+
+
+def _rows(own: Callable[..., Any], cursor: Any) -> Any:
+    batches = iter(lambda: cursor.fetchmany(cursor.itersize), [])
+    return chain.from_iterable(batches) if cursor in _declared_for else own(cursor)
 
 
 def attach(connection: Any, **_: Any) -> None:
@@ -209,8 +212,11 @@ def attach(connection: Any, **_: Any) -> None:
         return
     raw = connection.connection
     raw.cursor_factory = _naming(raw.cursor_factory)
-    if _server_side not in connection.execute_wrappers:
-        connection.execute_wrappers.insert(0, _server_side)  # Django pops temporary ones last.
+    # QuerySet.iterator() makes its cursor without any factory.
+    wrap(psycopg.ServerCursor, "execute", _declare)
+    wrap(psycopg.ServerCursor, "__iter__", _rows)
+    for method in vars(psycopg.ServerCursor).keys() & _READS:
+        wrap(psycopg.ServerCursor, method, _read)
 
 
 class _Acs(Acs):

@@ -77,13 +77,13 @@ def these(model: Any, keys: list[Any], using: str) -> tuple[str, list[Any]]:
     return f"({columns}) in (select * from unnest({arrays}))", values
 
 
-def count_allowed(verb: str, model: Any, keys: list[Any], using: str) -> int:
+def count_allowed(verb: str, model: Any, keys: list[Any], using: str, column: str = "") -> int:
     """How many of these rows the present identity may view, change or delete. It locks none."""
     (condition, values), table = these(model, keys, using), table_of(model, using)
     if verb == "view":
         return int(value_of(using, f"select count(*) from {table} where {condition}", values))
-    key = connections[using].ops.quote_name(model._meta.pk_fields[0].column)
-    write = f"delete from {table}" if verb == "delete" else f"update {table} set {key} = default"
+    name = connections[using].ops.quote_name(column or model._meta.pk_fields[0].column)
+    write = f"delete from {table}" if verb == "delete" else f"update {table} set {name} = default"
     with transaction.atomic(using), connections[using].cursor() as cursor:
         cursor.execute(statements.START_COUNT)
         cursor.execute(

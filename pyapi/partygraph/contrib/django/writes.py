@@ -22,6 +22,7 @@ from partygraph.contrib.django.tables import (
     is_protected,
     key_names,
     keys_of,
+    rule_columns,
     rule_of,
     stored_keys,
     table_of,
@@ -32,7 +33,7 @@ from partygraph.contrib.django.wrapping import wrap
 from partygraph.contrib.statements import SYSTEM_ID
 
 
-def _check_save(instance: Any, using: str, **_: Any) -> None:
+def _check_save(instance: Any, using: str, update_fields: Any, **_: Any) -> None:
     if identity.current() == SYSTEM_ID:
         return
     model = instance._meta.concrete_model
@@ -45,7 +46,12 @@ def _check_save(instance: Any, using: str, **_: Any) -> None:
         if denied is None and not (instance._state.adding and owner._meta.pk.has_default()):
             with behind_the_scenes():  # Django would go on to insert a row that is hidden.
                 denied = value_of(using, f"select exists ({found})", values)
-        if denied:
+        if not denied:
+            continue
+        # Whoever may lift a cap may update that column of a row that is otherwise closed to her.
+        saved = {model._meta.get_field(name).column for name in update_fields or []}
+        caps = saved & {c["name"] for c in rule_columns(owner, using) if c["holds"] == "cap"}
+        if not any(count_allowed("change", owner, keys, using, cap) for cap in caps):
             raise PermissionDenied(f"You may not change this {model._meta.verbose_name}.")
 
 

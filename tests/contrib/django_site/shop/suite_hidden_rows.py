@@ -37,6 +37,31 @@ class Notes(TestCase):
         with acting_as(self.ann):
             self.assertEqual(len(Note.objects.select_related("repo").select_for_update()), 2)
 
+    def test_whoever_may_lift_a_cap_saves_its_column_and_no_other(self):
+        connection.check_constraints()
+        get_acs().unprotect("shop_note")
+        get_acs().permission.define_cap("closed", [])
+        get_acs().protect_as_projects(
+            "shop_note",
+            key_column="id",
+            kind="note",
+            parent_column="repo_id",
+            parent_kind="repo",
+            cap_columns={"editor_id": "closed"},
+        )
+        self.tax.editor, self.tax.slug = None, "new"
+        for user, fields in [
+            (self.bo, ["editor"]),
+            (self.ann, ["slug"]),
+            (self.ann, ["editor", "slug"]),
+        ]:
+            with acting_as(user), self.assertRaises(PermissionDenied), transaction.atomic():
+                self.tax.save(update_fields=fields)
+        with acting_as(self.ann):
+            self.assertEqual(list(Note.objects.all()), [self.pay])
+            self.tax.save(update_fields=["editor"])
+            self.assertEqual(Note.objects.get(pk=self.tax.pk).slug, "tax")
+
     def test_it_validates_unchanged_but_not_with_a_hidden_repo_or_a_hidden_notes_slug(self):
         with acting_as(self.cy):
             Note.objects.get().full_clean()

@@ -1,11 +1,12 @@
 """A block or a request that may do less than its user."""
 
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.http import HttpResponse
 from django.test import RequestFactory, TestCase
 
 from partygraph.contrib.django import Middleware, acting_as, as_system, narrow_scope, project_id
-from shop.models import Repo
+from shop.models import Note, Repo
 from shop.scene import set_up
 
 
@@ -34,6 +35,17 @@ class Scopes(TestCase):
             self.assertEqual(list(rows), [])
             self.assertEqual(names(), everything)
             self.assertIn("payroll", everything)
+
+    def test_any_server_side_cursor_keeps_it_although_validation_has_asked_as_the_system(self):
+        reads = [list, lambda c: c.fetchall(), lambda c: list(iter(c.fetchone, None))]
+        with acting_as(self.ann, within=self.only_site):
+            for make in (connection.chunked_cursor, lambda: connection.connection.cursor("c")):
+                for read in reads:
+                    Note(repo=self.site, slug="new").validate_unique()
+                    with make() as cursor:
+                        cursor.execute("select name from shop_repo")
+                        Note(repo=self.site, slug="new").validate_unique()
+                        self.assertEqual(read(cursor), [("site",)])
 
     def test_a_request_is_narrowed_to_its_end(self):
         def view(request):
