@@ -17,6 +17,8 @@ TWO = f"{{}}\n{IDA},admins,acme\n{JON},admins,globex\n"
         ("id,name,Notes\n1,admins,Acme's\n1,admins,Globex's\n", "groups", "Notes"),
         ("project,parent\nacme,\nadmins,\nadmins,acme\n", "projects", "parent"),
         (TWO.format("email,group,Tenant"), "users", "Tenant"),
+        (TWO.format("email,group,Customer Name"), "users", "Customer Name"),
+        (TWO.format("email,group,org_slug"), "users", "org_slug"),
         (TWO.format("email,group_name,group_key"), "users", "group_key"),
         (TWO.format("email,groups,Group ID"), "users", "Group ID"),
         (TWO.format("member,group,Organisation"), "members", "Organisation"),

@@ -11,6 +11,9 @@ _NAMING = {
     **dict.fromkeys(("group_key", "group_name", "group", "groups", "component"), "group"),
     **{"member_group": "group", "project_key": "project", "project": "project", "role": "role"},
 }
+_SCOPES = {
+    word + end for word in WORDS["scope"] for end in ("", "id", "key", "name", "slug", "code")
+}
 
 
 def telling(columns: Columns) -> dict[int, str]:
@@ -18,7 +21,7 @@ def telling(columns: Columns) -> dict[int, str]:
     table, unread = columns.table.name, columns.unread
     if table not in ("groups", "projects"):
         spare = unread | {s.position: s.header for s in columns.columns.get("groups", [])[1:]}
-        return {p: header for p, header in spare.items() if columns.words[p] in WORDS["scope"]}
+        return {p: header for p, header in spare.items() if columns.words[p] in _SCOPES}
     if "directory_id" in columns.columns:
         return {}
     parents = [] if table == "groups" and keyed(columns) else columns.columns.get("parent", [])
