@@ -23,7 +23,7 @@ select g.project_id as source_id, g.party_id, g.privilege, g.share_p, g.min_righ
        coalesce(g.access_level,
                 (select c.access_level from acs_private.privilege_closure c
                  where c.privilege = g.privilege and c.included = g.privilege)) as access_level,
-       g.passed_walls
+       g.passed_walls, g.giver
 from acs_private.grant_index g;
 
 comment on view acs_private.grants is

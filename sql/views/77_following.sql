@@ -41,6 +41,14 @@ comment on column acs.followed_tables.arguments is
 comment on column acs.followed_tables.gaps is 'Why changes to the table may go unheard; empty if they cannot.';
 comment on column acs.followed_tables.way is 'What tells it from the table''s other ways.';
 
+create or replace view acs.followed_map as
+select w.label as table_name, g.sort as kind, f.party_id, f.object_id, case g.sort when 'grant' then g.name end as privilege
+from acs_private.followed_facts f, unnest(f.gifts) g, acs_private.ways w
+where w.way = g.way and g.times > 0 and f.party_id is not null and not w.rule ? 'editable_p';
+
+comment on view acs.followed_map is
+'Which table to change instead. kind is party, member or component (of the group object_id), or wall or grant (on that project).';
+
 create or replace view acs_private.followed_parties as
 select f.issuer, f.party_key, f.party_id, g.way, g.name, g.first_names, g.rights > 0 as active_p, u.user_state,
        f.party_id is null and acs_user.erased_id(f.issuer, f.party_key) is null as missing_p,

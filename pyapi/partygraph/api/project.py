@@ -270,8 +270,10 @@ class Projects(Package[C]):
         *,
         action: str = DEFAULT,
         target_id: int | None = DEFAULT,
+        cap: str | None = DEFAULT,
     ) -> bool:
         """Whether the user has the right to do this to the project.
 
-        `action` is share, unshare, create, rename, rekey, move, set_inherit, restrict_to or delete.
+        `action` is share, pass, unshare, create, rename, rekey, move, set_inherit, restrict_to,
+        set_cap (with `cap`) or delete.
         """

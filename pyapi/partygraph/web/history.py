@@ -4,7 +4,7 @@ from typing import Any
 
 from partygraph.api.audit import AuditEntry
 from partygraph.web.visit import Visit
-from partygraph.web.words import level, moment_in, plain, sentence
+from partygraph.web.words import level, moment_in, plain, privilege, sentence
 
 # What was added, changed and removed.
 _SENTENCES = {
@@ -50,6 +50,10 @@ _SENTENCES = {
         "Project {project} changed",
         "Project {project} deleted",
     ),
+    "privilege": ("Defined: {privilege}", "", "Deleted: {privilege}"),
+    "privilege inclusion": ("{child} added to {privilege}", "", "{child} taken from {privilege}"),
+    "cap": ("Cap {cap} defined", "Cap {cap} changed", "Cap {cap} deleted"),
+    "merge": ("Account of {party} merged into that of {into}", "", ""),
 }
 # A membership that comes to be in a state, and one that is removed in it.
 _STATES = {
@@ -64,18 +68,18 @@ _STATES = {
     ),
     "deleted": ("{party} left {group}", "Former membership of {party} in {group} removed"),
 }
-_OTHERS = (
-    "administrators, cap, constraint, group type, identity, party, privilege, "
-    "privilege inclusion, role, rule, settings, status"
-)
+_OTHERS = "administrators, constraint, group type, identity, party, role, rule, settings, status"
 SUBJECTS = {subject: subject for subject in sorted([*_SENTENCES, *_OTHERS.split(", ")])}
-_USUAL = {"rights": 1, "user_state": "authorized"}
+_USUAL = {"rights": 1, "user_state": "authorized", "through_wall_p": False}
 # What a column is called, and what it means to be empty.
 _COLUMNS = {
     "valid_from": ("start", "none"),
     "valid_until": ("end", "none"),
     "parent_id": ("moved", "the top"),
     "wall_group_id": ("wall", "none"),
+    "through_wall_p": ("pass", ""),
+    "pass_privilege": ("passes given by", "owners"),
+    "stand_in_until": ("end", "none"),
     "inherit_p": ("inherits", ""),
     "access_level": ("level", ""),
     "min_rights": ("given to", ""),
@@ -85,7 +89,7 @@ _COLUMNS = {
     "group_name": ("renamed", ""),
     "project_name": ("renamed", "its key"),
 }
-_EVENTS = {"password_changed_at": "password", "erased_at": "erased"}
+_EVENTS = {"password_changed_at": "password", "erased_at": "erased", "passed_walls": "walls"}
 
 Words = list[str | int]
 
@@ -95,9 +99,9 @@ def _value(key: str, value: Any) -> str | int:
         return _COLUMNS.get(key, ("", "none"))[1]
     if key in ("rights", "min_rights", "access_level"):
         return level(value)
-    if key.endswith("_id") and isinstance(value, int):
+    if key.endswith(("_id", "made_by")) and isinstance(value, int):
         return value
-    return moment_in(value) if key.startswith("valid_") else plain(value)
+    return moment_in(value) if key.endswith(("_from", "_until")) else plain(value)
 
 
 def _change(key: str, old: dict[str, Any], value: Any) -> Words:
@@ -112,9 +116,10 @@ def _details(entry: AuditEntry, said: str | None) -> list[Words]:
     if old is not None:
         return [_change(k, old, v) for k, v in new.items() if old.get(k) != v and k != said]
     telling = {"valid_from": ["from"], "valid_until": ["until"], "parent_id": ["inside"]}
+    telling |= {"through_wall_p": ["pass:"], "stand_in_until": ["until"], "at_most": ["leaves"]}
     return [
         [*telling.get(key, []), _value(key, new[key])]
-        for key in (*_USUAL, "access_level", *telling)
+        for key in dict.fromkeys(["access_level", *_USUAL, *telling])
         if new.get(key) not in (None, _USUAL.get(key))
     ]
 
@@ -131,7 +136,10 @@ def told(visit: Visit, entry: AuditEntry) -> Words:
         "{party}": entry.party_id,
         "{group}": entry.group_id,
         "{project}": entry.project_id,
-        "{privilege}": values.get("privilege"),
+        "{privilege}": privilege(values.get("privilege", "")),
+        "{child}": privilege(values.get("child_privilege", "")),
+        "{cap}": f"“{values.get('cap')}”",
+        "{into}": values.get("into_user_id"),
         "{role}": values.get("role_id"),
         "{status}": values.get("status_id"),
     }
@@ -140,6 +148,10 @@ def told(visit: Visit, entry: AuditEntry) -> Words:
     stays_p = entry.action == "update" and (entry.old_values or {}).get("member_state") == state
     if state in _STATES and not stays_p:
         form, said = _STATES[state][entry.action == "delete"], "member_state"
+    if stand_in := values.get("stand_in"):
+        form = form.replace("Account of", stand_in.title())
+    if entry.subject.startswith("privilege") and entry.project_id:
+        form += " in {project}"
     words: Words = [ids.get(word) or word for word in form.split()]
     for detail in _details(entry, said):
         words += ["·", *detail]

@@ -16,6 +16,8 @@ _ANY_GROUPS = (
 )
 _GROUPS = f"{_ANY_GROUPS} where {_SEEN.format('group_id')}"
 _PARTIES = f"{_PEOPLE} union all {_GROUPS}"
+# A share may name someone whom a wall keeps out.
+_GRANTEES = f"{_PEOPLE} where {_SEEN.format('p.party_id')} union all {_GROUPS}"
 _ANY_PROJECTS = """
     select project_id as id, lower(coalesce(project_name, project_key)) as name,
            project_key as detail
@@ -31,22 +33,26 @@ _LEVEL_TABS = {"all": ("All", "true")} | {
 }
 
 USERS = Listing(
-    """select n.person_id as id, u.user_state, u.email_verified_p
-       from acs.persons n left join acs.users u on u.user_id = n.person_id
-       where u.stand_in is null""",
+    """select n.person_id as id, coalesce(u.stand_in, u.user_state) as user_state,
+              u.stand_in, u.email_verified_p
+       from acs.persons n left join acs.users u on u.user_id = n.person_id""",
     _PEOPLE,
     {"Name": "name", "Address": "detail"},
     tabs={
-        "all": ("All", "true"),
+        "all": ("All", "stand_in is null"),
         "open": ("Open", "user_state = 'authorized'"),
         "waiting": ("Waiting", "starts_with(user_state, 'needs')"),
         "closed": ("Closed", "user_state = 'deleted'"),
         "banned": ("Banned", "user_state = 'banned'"),
         "rejected": ("Rejected", "user_state = 'rejected'"),
         "none": ("No account", "user_state is null"),
+        "invitations": ("Invitations", "stand_in = 'invitation'"),
+        "links": ("Links", "stand_in = 'link'"),
     },
     csv={"address verified": "email_verified_p"},
 )
+STAND_IN = """select stand_in as kind, stand_in_until as until, made_by from acs.users
+              where user_id = %(id)s and stand_in is not null"""
 
 WAITING = Listing(
     "select user_id as id, user_state, since from acs_user.waiting(approval_only => true)",
@@ -159,12 +165,14 @@ ENDINGS = Listing(
     """select e.party_id as id, e.kind, e.object_id, e.valid_until,
               (select min(i.rel_id) from acs.group_member_index i
                where (i.group_id, i.container_id, i.member_id, i.valid_until)
-                   = (e.object_id, e.object_id, e.party_id, e.valid_until)) as rel,
+                   = (e.object_id, e.object_id, e.party_id, e.valid_until)
+                 and i.rel_type <> 'followed_membership') as rel,
               (select min(g.privilege) from acs.project_grant_map g
                where (g.project_id, g.source_id, g.party_id, g.valid_until)
-                   = (e.object_id, e.object_id, e.party_id, e.valid_until)) as privilege
+                   = (e.object_id, e.object_id, e.party_id, e.valid_until)
+                 and not g.followed_p) as privilege
        from acs.ending_soon(%(me)s) e""",
-    _PARTIES,
+    _GRANTEES,
     {"Who": "name", "What": "kind", "When": "valid_until", "": None},
     sort="valid_until",
     key="id, object_id",
@@ -172,7 +180,7 @@ ENDINGS = Listing(
 )
 
 _NODES = """
-    select p.project_id as id, p.kind, p.parent_id, p.inherit_p, p.wall_group_id,
+    select p.project_id as id, p.kind, p.parent_id, p.inherit_p, p.wall_group_id, p.caps,
            (select count(*) from acs.projects c where c.parent_id = p.project_id) as children,
            (select count(*) from acs.project_grant_map g
             where g.project_id = p.project_id and g.source_id = p.project_id) as grants
@@ -186,11 +194,21 @@ CHILDREN = Listing(
         "all": ("All", "true"),
         "walls": ("With a wall", "wall_group_id is not null"),
         "cut": ("Not inheriting", "not inherit_p"),
+        "capped": ("With a cap", "caps is not null"),
     },
-    csv={"kind": "kind", "inside": "parent_id", "inherits": "inherit_p", "wall": "wall_group_id"},
+    csv={"kind": "kind", "inside": "parent_id", "inherits": "inherit_p", "wall": "wall_group_id"}
+    | {"caps": "array_to_string(caps, ', ') as cap_names"},
 )
 
-_MAINTAINED = "select project_id from acs_project.projects_of(%(me)s, min_level => 40)"
+# The list in between only spares can_see_p a call for each capped project of the site.
+_MAINTAINED = """
+    select project_id from acs_project.projects_of(%(me)s, min_level => 40)
+    union
+    select * from (select project_id from acs.project_grant_map join acs.projects using (project_id)
+                   where caps is not null and access_level >= 40 and party_id = any (
+                       %(me)s::bigint || array(select group_id from acs_group.groups_of(%(me)s)))
+                   offset 0) c
+    where acs.can_see_p(project_id, %(me)s, details_p => true)"""
 PROJECTS = replace(
     CHILDREN,
     rows=f"{_NODES} where %(admin)s or p.project_id in ({_MAINTAINED})",
@@ -203,24 +221,48 @@ PROJECTS = replace(
         **CHILDREN.tabs,
     },
 )
+# Not a tab, since counting these takes a check of every project.
+OWNERLESS = replace(
+    PROJECTS,
+    rows=f"""select r.* from ({PROJECTS.rows}) r
+             where id in (select project_id from acs.ownerless_projects)""",
+    tabs=CHILDREN.tabs,
+)
+
+# A cap that a column of the project's row holds is switched there.
+CAPS = """
+    select k.*, coalesce(k.cap = any (p.caps), false) as on_p, (
+               select min(format('%%s.%%s', t.table_name, c ->> 'name'))
+               from acs.protected_tables t, jsonb_array_elements(t.rule -> 'columns') c
+               where c ->> 'cap' = k.cap and t.rule -> 'columns'
+                     @> jsonb_build_array(jsonb_build_object('holds', 'key', 'kind', p.kind))
+           ) as held_by, p.project_id
+    from acs.caps k, acs.projects p where p.project_id = any (%(ids)s::bigint[]) order by k.cap"""
+LIMITS = """
+    select project_id, pass_privilege,
+           exists (select from acs.ownerless_projects o where o.project_id = p.project_id)
+               as ownerless_p
+    from acs.projects p where project_id = any (%(ids)s::bigint[])"""
 
 GRANTS = Listing(
     """select party_id as id, source_id, privilege, access_level, share_p, min_rights,
-              valid_from, valid_until
+              valid_from, valid_until, passed_group_ids, followed_p
        from acs.project_grant_map where project_id = %(id)s""",
-    _PARTIES,
+    _GRANTEES,
     {"To": "name", "Gives": "-access_level", "Where and when": "valid_until", "": None},
     sort="-access_level",
     tabs={
         "all": ("All", "true"),
         "here": ("Given here", "source_id = %(id)s"),
         "inherited": ("Inherited", "source_id <> %(id)s"),
+        "passes": ("Passes", "passed_group_ids <> '{}'"),
     },
-    key="id, source_id, privilege, share_p",
+    key="id, source_id, privilege, share_p, followed_p, passed_group_ids",
     csv={
         "gives": "privilege",
         "moderators only": "min_rights = 2 as moderators_p",
         "given on": "source_id",
+        "pass through": "passed_group_ids",
         **_PERIOD,
     },
 )
@@ -228,10 +270,13 @@ GRANTS = Listing(
 # For each project, the best level of the group or of one around it, and each other privilege.
 GIVES = Listing(
     """select distinct on (g.project_id, l.level_name is null, case when l.level_name is null
-                           then g.privilege end, g.min_rights)
-              g.project_id as id, g.source_id, g.party_id, g.privilege, g.access_level,
-              g.min_rights, g.valid_until,
-              array(select unnest(g.wall_group_ids) except select unnest(a.ids)) as wall_ids
+                           then g.privilege end, g.min_rights, g.passed_group_ids)
+              g.project_id as id, g.source_id, g.party_id, g.access_level, g.min_rights,
+              case when g.privilege !~ '^acs:[0-9]+/' or acs.can_see_p(g.source_id, %(me)s)
+                   then g.privilege else 'a role' end as privilege,
+              g.valid_until, g.passed_group_ids,
+              array(select unnest(g.wall_group_ids)
+                    except select unnest(a.ids || g.passed_group_ids)) as wall_ids
        from (select %(id)s::bigint || array(select group_id from acs_group.containers(%(id)s)))
                 a (ids)
        join acs.project_grant_map g on g.party_id = any (a.ids)
@@ -240,12 +285,12 @@ GIVES = Listing(
          and (g.min_rights = 1 or g.party_id = %(id)s)
        order by g.project_id, l.level_name is null,
                 case when l.level_name is null then g.privilege end, g.min_rights,
-                g.access_level desc, g.valid_until desc, g.party_id <> %(id)s""",
+                g.passed_group_ids, g.access_level desc, g.valid_until desc, g.party_id <> %(id)s""",
     _PROJECTS,
     {"Project": "name", "Gives": "-access_level", "Through": None},
     sort="-access_level",
     tabs=_LEVEL_TABS | {"own": ("Its own", "party_id = %(id)s")},
-    key="id, privilege, min_rights",
+    key="id, privilege, min_rights, passed_group_ids",
     csv={
         "gives": "privilege",
         "moderators only": "min_rights = 2 as moderators_p",

@@ -12,9 +12,10 @@ _LAST = "select coalesce(max(change_id), 0) as id from acs.audit_log"
 _ENTRIES = """
     select distinct on (e.party_id, e.subject, x.object_id, x.privilege)
            e.party_id, e.subject, x.*, acs_user.active_p(e.party_id) as active_p,
-           (select u.user_state from acs.users u where u.user_id = e.party_id) as account,
-           (e.new_values ->> 'valid_from')::timestamptz as valid_from,
-           (e.new_values ->> 'valid_until')::timestamptz as valid_until,
+           (select coalesce(u.stand_in, u.user_state) from acs.users u where u.user_id = e.party_id) as account,
+           (select o.obstacle from acs.obstacle(x.object_id, e.party_id, x.valid_from,
+                                                x.valid_until, x.pass_p) o) as obstacle,
+           (e.old_values -> 'through_wall_p')::boolean and not x.pass_p as pass_ended_p,
            case e.subject when 'membership' then x.state = 'approved'
                           when 'user' then x.state <> e.old_values ->> 'user_state'
                                            and x.state not in ('banned', 'deleted', 'rejected')
@@ -33,9 +34,14 @@ _ENTRIES = """
                else true end as has_p
     from acs.audit_log e,
          lateral (select coalesce(e.group_id, e.project_id),
-                         coalesce(coalesce(e.new_values, e.old_values) ->> 'privilege', 'guest'),
-                         coalesce(e.new_values ->> 'member_state', e.new_values ->> 'user_state')
-                 ) x (object_id, privilege, state)
+                         coalesce(coalesce(e.new_values, e.old_values) ->> 'privilege', (
+                             select l.level_name from acs.access_levels l
+                             where l.access_level = (e.new_values -> 'access_level')::int), 'guest'),
+                         coalesce(e.new_values ->> 'member_state', e.new_values ->> 'user_state'),
+                         (e.new_values ->> 'valid_from')::timestamptz,
+                         (e.new_values ->> 'valid_until')::timestamptz,
+                         (e.new_values -> 'through_wall_p')::boolean
+                 ) x (object_id, privilege, state, valid_from, valid_until, pass_p)
     where e.change_id > %(last)s and e.party_id = any (%(who)s::bigint[])
     order by e.party_id, e.subject, x.object_id, x.privilege, e.change_id desc"""
 _BANNED = """
@@ -63,6 +69,21 @@ _UNMODERATED = """
             and m.rights = 2 and not acs_user.active_p(e.party_id)) e
     join acs.groups g using (group_id)
     where acs.headcount(g.group_id, min_level => 2) = 0 order by 1"""
+_OWNERLESS = """
+    select project_id from acs.ownerless_projects where project_id = any (array(
+        select e.project_id from acs.audit_log e where e.change_id > %(last)s
+          and (e.old_values @> '{"access_level": 50}' or e.old_values @> '{"privilege": "owner"}')
+        union
+        select g.project_id from acs.audit_log e, acs.project_grant_map g
+        where e.change_id > %(last)s and e.subject = 'user' and not acs_user.active_p(e.party_id)
+          and g.party_id = e.party_id and g.access_level = 50 and g.project_id = g.source_id))
+    order by 1"""
+_WALLS = """
+    select distinct w.id from acs.project_grant_map g, unnest(g.wall_group_ids) w (id)
+    where (g.project_id, g.source_id, g.party_id, g.privilege, g.share_p, g.followed_p)
+        = (%(object_id)s, %(object_id)s, %(party_id)s, %(privilege)s, %(subject)s = 'share', false)
+      and w.id <> all (g.passed_group_ids || g.party_id)
+      and not acs_group.component_p(w.id, g.party_id) order by 1"""
 
 _EXPLAINED = ("membership", "share", "grant")
 _DATED = (*_EXPLAINED, "role assignment")
@@ -72,10 +93,13 @@ _ACCOUNTS = {
     "banned": "is banned",
     "deleted": "is closed",
     "rejected": "is rejected",
+    "link": "is a link that has ended",
+    "invitation": "is an invitation, which keeps it for whoever accepts",
 }
 _OBSTACLES = {
-    "wall": "a wall keeps them out",
-    "suspended": "it is suspended until the group's constraints are met",
+    "wall": "this gives nothing now: a wall keeps them out",
+    "suspended": "this gives nothing now: it is suspended until the group's constraints are met",
+    "cap": "a cap holds back some or all of this",
 }
 
 
@@ -141,7 +165,8 @@ def _unlogged(visit: Visit, ids: Mapping[str, int]) -> object:
 
 
 def _term(entry: Any) -> str:
-    start = f"from {moment(entry.valid_from)} " if tense(entry) == "future" else ""
+    start = "as a pass, " if entry.pass_p else ""
+    start += f"from {moment(entry.valid_from)} " if tense(entry) == "future" else ""
     return start + (f"until {moment(entry.valid_until)}" if entry.valid_until else "with no end")
 
 
@@ -149,9 +174,13 @@ def _doubts(visit: Visit, entry: Any) -> Iterator[str]:
     """Where the party does not have what the entry gives, or still has what it takes."""
     if entry.gives_p and entry.subject in (*_DATED, "user"):
         if obstacle := _obstacle(visit, entry):
-            yield f"this gives nothing now: {obstacle}"
-        elif walls := _walls(visit, entry):
+            yield obstacle
+        elif visit.link(entry.party_id).kind == "group" and (
+            walls := [row.id for row in visit.query(_WALLS, **entry._asdict())]
+        ):
             yield f"a wall lets this reach only those who are also in {names(visit, walls)}"
+        if entry.pass_ended_p:
+            yield "this ends the pass"
     elif entry.takes_p and entry.has_p and entry.subject in _EXPLAINED:
         ways = [way for way in _ways(visit, entry) if way.granted_p]
         groups = list(dict.fromkeys(each for way in ways for each in way.chain[1:2]))
@@ -167,25 +196,18 @@ def _ways(visit: Visit, entry: Any) -> list[Explanation]:
 
 def _obstacle(visit: Visit, entry: Any) -> str | None:
     """In words of our own, since those of an explanation may name any group."""
-    if tense(entry) == "past":
-        return f"it ended on {moment(entry.valid_until)}"
+    if entry.obstacle == "expired":
+        return f"this gives nothing now: it ended on {moment(entry.valid_until)}"
+    if entry.obstacle in _OBSTACLES:
+        return _OBSTACLES[entry.obstacle]
     if entry.has_p:
         return None
     if visit.link(entry.party_id).kind == "user" and not entry.active_p:
-        return "the account " + _ACCOUNTS.get(entry.account, entry.account)
+        return "this gives nothing now: the account " + _ACCOUNTS.get(entry.account, entry.account)
     if tense(entry) == "future":
-        return f"it starts on {moment(entry.valid_from)}"
+        return f"this gives nothing now: it starts on {moment(entry.valid_from)}"
     ways = _ways(visit, entry) if entry.subject in _EXPLAINED else []
     return next((_OBSTACLES[way.obstacle] for way in ways if way.obstacle in _OBSTACLES), None)
-
-
-def _walls(visit: Visit, entry: Any) -> list[int]:
-    """The walls around a project that a group which was given it is not wholly inside."""
-    if entry.subject not in ("share", "grant") or visit.link(entry.party_id).kind != "group":
-        return []
-    inside = {entry.party_id, *(row[0] for row in visit.acs.group.containers(entry.party_id))}
-    walls = (node.wall_group_id for node in visit.acs.project.path(entry.object_id))
-    return [wall for wall in walls if wall and wall not in inside]
 
 
 def _side_effects(visit: Visit, asked: dict[str, Any]) -> Iterator[str]:
@@ -197,3 +219,5 @@ def _side_effects(visit: Visit, asked: dict[str, Any]) -> Iterator[str]:
     rows = visit.query(_UNMODERATED, **asked)
     if groups := [row.group_id for row in rows if visit.admin_p or visit.knows(row.group_id)]:
         yield f"No active moderator is left in {names(visit, groups)}."
+    if projects := [row[0] for row in visit.query(_OWNERLESS, **asked) if visit.knows(row[0])]:
+        yield f"No active owner is left for {names(visit, projects)}."

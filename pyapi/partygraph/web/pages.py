@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, abort, request
 
 from partygraph.api.rows import Explanation
-from partygraph.web import graph, lists, timeline, why
+from partygraph.web import graph, lists, timeline, why, words
 from partygraph.web.fields import Field
 from partygraph.web.log import history
 from partygraph.web.paging import Page, by_cursor, table
@@ -56,7 +56,8 @@ def groups(visit: Visit) -> str:
 def projects(visit: Visit) -> str:
     # A filter is meant for the whole tree.
     show = "all" if request.args.get("projects.q") else "top"
-    page = table(visit, "projects", lists.PROJECTS, size=_LONG, show=show)
+    listing = lists.OWNERLESS if "ownerless" in request.args else lists.PROJECTS
+    page = table(visit, "projects", listing, size=_LONG, show=show)
     return visit.render("list.html", page=page)
 
 
@@ -96,6 +97,7 @@ def user(visit: Visit, user_id: int) -> str:
         user_id=user_id,
         name=name,
         user=acs.user.get(user_id),
+        stand_in=next(iter(visit.query(lists.STAND_IN, id=user_id)), None),
         active_p=acs.user.active_p(user_id),
         administrator_p=acs.administrator_p(user_id),
         last_p=acs.administrator_p(user_id) and _only_one(visit, acs.administrators()),
@@ -157,8 +159,9 @@ def project(visit: Visit, project_id: int) -> str:
     people = table(visit, "people", holders, project_id, size=_LONG, sought=sought)
     path = acs.project.path(project_id)
     visit.look_up(each for node in path for each in (node.project_id, node.wall_group_id))
-    given = why.privileges_on(visit, path)
-    choices = {"": "anything"} | {each: each for each in (*given, *LEVELS.values())}
+    ids, given = [node.project_id for node in path], why.privileges_on(visit, path)
+    known = acs.permission.list_privileges(project_id=project_id)
+    choices = {"": "anything"} | {each: words.privilege(each) for each in (*given, *LEVELS.values())}
     asked = Field("privilege", "Privilege", required=False, choices=lambda _: choices)
     return visit.render(
         "project.html",
@@ -166,6 +169,9 @@ def project(visit: Visit, project_id: int) -> str:
         name=name,
         project=acs.project.get(project_id),
         path=path,
+        limits={row.project_id: row for row in visit.query(lists.LIMITS, ids=ids)},
+        caps=[row for row in visit.query(lists.CAPS, ids=ids) if row.on_p],
+        roles=[row for row in known if words.privilege(row.privilege) != row.privilege],
         children=table(visit, "children", lists.CHILDREN, project_id),
         grants=table(visit, "shares", lists.GRANTS, project_id, size=_SHORT),
         people=people,

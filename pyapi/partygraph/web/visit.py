@@ -16,7 +16,7 @@ from partygraph.api import Acs
 from partygraph.api.audit import AuditEntry
 from partygraph.api.directory import ObjectName
 from partygraph.web.connections import connect
-from partygraph.web.words import moment_in
+from partygraph.web.words import moment_in, privilege
 
 SESSION_LIFETIME = timedelta(hours=12)
 LARGEST_ID = 2**63 - 1
@@ -28,15 +28,16 @@ _TECHNICAL = re.compile(
     r"|(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d[.\d]*[-+][\d:]*\d)"
 )
 
-# A person is named wherever the database lists them for this user, as in a group's history.
 _NAMES = """
 select n.object_id, n.kind, n.name, coalesce(g.group_key, j.project_key, p.email) as detail,
        case when u.erased_at is not null then 'erased'
+            when u.stand_in_until <= now() then 'ended ' || u.stand_in
+            when u.stand_in is not null and u.user_state = 'authorized' then u.stand_in
             when u.user_state = 'deleted' then 'closed'
             when u.user_state <> 'authorized' then u.user_state
             when n.kind = 'person' then 'no account'
             when n.kind = 'user' and not acs_user.active_p(u.user_id) then 'inactive' end as state,
-       %(admin)s or n.kind in ('user', 'person') or acs.can_see_p(n.object_id, %(me)s) as named_p,
+       %(admin)s or acs.can_see_p(n.object_id, %(me)s) as named_p,
        %(admin)s or acs.can_see_p(n.object_id, %(me)s, details_p => true) as page_p
 from acs.object_names(%(ids)s::bigint[]) n
 left join acs.parties p on p.party_id = n.object_id
@@ -44,6 +45,10 @@ left join acs.users u on u.user_id = n.object_id
 left join acs.groups g on g.group_id = n.object_id
 left join acs.projects j on j.project_id = n.object_id
 """
+_FOLLOWED = """
+select string_agg(distinct table_name, ' and ') from acs.followed_map
+where kind = %(kind)s and party_id = %(party)s and object_id is not distinct from %(object)s::bigint
+  and privilege is not distinct from %(privilege)s::text"""
 
 
 class Link(NamedTuple):
@@ -168,6 +173,20 @@ class Visit:
             self._answers[key] = question(object_id, self.user_id, **more)
         return self._answers[key]
 
+    def followed(
+        self, kind: str, party_id: int, object_id: int | None = None, privilege: str | None = None
+    ) -> str | None:
+        """The followed table that gives this, through which alone it can be changed."""
+        asked = {"kind": kind, "party": party_id, "object": object_id, "privilege": privilege}
+        if (key := tuple(asked.values())) not in self._answers:
+            self._answers[key] = self.query(_FOLLOWED, **asked)[0][0]
+        return self._answers[key]  # type: ignore[no-any-return]
+
+    def keep_session(self) -> None:
+        """A user's own change, such as a cap, ends her session only if it leaves her no ground."""
+        marks = [*self.acs.standing(self.user_id), *session["standing"]]
+        session["standing"] = list(dict.fromkeys(marks))[:_MARKS_KEPT]
+
     def knows(self, object_id: int) -> bool:
         """Whether this user may be told that the object exists."""
         return bool(self.ask(self.acs.can_see_p, object_id))
@@ -198,11 +217,19 @@ class Visit:
                 self._former[entry.change_id, row.object_id] = row
         if (then := self._former.get(key)) is None:
             return link
-        if not (self.admin_p or then.kind in ("user", "person") or self.knows(object_id)):
+        person_p = then.kind in ("user", "person")
+        if not (self.admin_p or self.knows(object_id) or (person_p and self._met(object_id, entry))):
             return Link(f"another {then.kind}", then.kind)
         said_p = (entry.subject, entry.action) == (then.kind, "delete")
         gone_p = link.kind == "unknown" and not said_p
         return link._replace(name=f"{then.name} (deleted)" if gone_p else then.name)
+
+    def _met(self, user_id: int, entry: AuditEntry) -> bool:
+        """The log names people who have left, but not one whom a wall keeps from what was given."""
+        values = entry.new_values or entry.old_values or {}
+        if user_id != entry.party_id or not entry.project_id or values.get("through_wall_p"):
+            return True
+        return all(row.obstacle != "wall" for row in self.acs.obstacle(entry.project_id, user_id))
 
     def plainly(self, text: str) -> str:
         """Words of the database's, with names for its ids and with times as the pages have them."""
@@ -213,7 +240,7 @@ class Visit:
                 return f'{kind} "{self.link(int(number)).name}"'
             return label or (moment_in(time) if time else match[0])
 
-        return _TECHNICAL.sub(plain, text)
+        return privilege(_TECHNICAL.sub(plain, text))
 
     def find(self, kind: str, object_id: int) -> str:
         """The name of an object whose page this user may open; any other id is not found."""

@@ -17,7 +17,7 @@ Explain = Callable[..., list[Explanation]]
 _WHO = naming("who", "Whose access", "user", required=False, hint="")
 _PRIVILEGES = """
     select distinct unnest(p.privilege || p.included_privileges)
-    from acs_permission.list_privileges() p
+    from acs_permission.list_privileges(project_id => (%(ids)s::bigint[])[1]) p
     where p.privilege in (select privilege from acs.project_grant_map
                           where project_id = any (%(ids)s) and source_id = project_id)
     except select level_name from acs.access_levels order by 1"""
@@ -53,7 +53,7 @@ def check(
 
 def privileges_on(visit: Visit, path: Sequence[ProjectNode]) -> list[str]:
     """Those besides the levels that are given on a project or above it."""
-    return [row[0] for row in visit.query(_PRIVILEGES, ids=[node.project_id for node in path])]
+    return [row[0] for row in visit.query(_PRIVILEGES, ids=[n.project_id for n in path[::-1]])]
 
 
 def explain_any(

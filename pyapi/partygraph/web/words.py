@@ -1,5 +1,6 @@
 """How values are written on a page."""
 
+import re
 from collections.abc import Callable
 from datetime import UTC, datetime, time
 from typing import Any
@@ -48,10 +49,15 @@ def level(number: int) -> str:
     return (RIGHTS | LEVELS).get(number, str(number))
 
 
+def privilege(text: str) -> str:
+    """A tenant's role loses its project's id, and is marked so that it passes for no level."""
+    return re.sub(r"\bacs:\d+/", "role ", text)
+
+
 def held(kind: str, number: int, privileges: list[str]) -> str:
     """What someone has of a thing, in the terms of a trial."""
     word = {"account": "active", "role": "holder"}.get(kind) or level(number)
-    others = [each for each in privileges if each not in LEVELS.values()]
+    others = [privilege(each) for each in privileges if each not in LEVELS.values()]
     return ", ".join([word, *others] if number else others) or "nothing"
 
 
@@ -82,4 +88,4 @@ def plain(value: Any) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (moment, period, tense, from_now, level, held, counted, sentence, initials, plain)
-}
+} | {"privilege": privilege}

@@ -1,5 +1,5 @@
 create or replace function acs_project.can_manage_p(
-    project_id bigint, user_id bigint, action text default 'share', target_id bigint default null
+    project_id bigint, user_id bigint, action text default 'share', target_id bigint default null, cap text default null
 )
 returns boolean
 language plpgsql stable
@@ -7,7 +7,7 @@ security definer set search_path = pg_catalog, pg_temp
 as $$
 #variable_conflict use_variable
 declare
-    v_actions constant text[] := '{share,pass,unshare,create,rename,rekey,move,set_inherit,restrict_to,delete}';
+    v_actions constant text[] := '{share,pass,unshare,create,rename,rekey,move,set_inherit,restrict_to,set_cap,delete}';
     v_old acs.projects := (select p from acs.projects p where p.project_id = project_id);
     v_new acs.projects := v_old;
     v_share acs_private.grant_index;
@@ -34,6 +34,9 @@ begin
         select g.* into v_share from acs_private.grant_index g
         where g.project_id = project_id and g.party_id = target_id and g.share_p;
         return found and acs_private.needed_to_give(user_id, v_share, null) is null;
+    when 'set_cap' then
+        perform acs_private.require_cap(cap);
+        return acs.administrator_p(user_id) or acs_private.may_cap_p(project_id, user_id, cap);
     when 'create' then
         v_old := null;
         select 0, project_id, true, null
@@ -67,4 +70,4 @@ comment on function acs_project.can_manage_p is
 'Whether the user, acting, has the right to do this to the project. action is share, pass (share through
 its walls) or unshare (with the party target_id; null: anyone), create (inside it; with a null project_id, at the top), rename,
 rekey, move (into target_id; null: anywhere), set_inherit (to what it is not now), restrict_to (the
-group target_id; null: lift the wall) or delete. It asks about rights alone, not about the last owner.';
+group target_id; null: lift the wall), set_cap (set or lift cap) or delete. It asks about rights alone, not about the last owner.';

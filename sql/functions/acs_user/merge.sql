@@ -78,6 +78,8 @@ begin
         update acs.parties p set email = gen_random_uuid() || '@merged.invalid' where p.party_id = user_id;
         update acs.parties p set email = v_email where p.party_id = into_user_id and p.email is null;
     end if;
+    insert into acs_private.audit_entries (subject, action, party_id, new_values, actor_id)
+    values ('merge', 'insert', user_id, jsonb_build_object('into_user_id', into_user_id), acs_private.acting_user_id());
     perform acs_private.end_allowed(v_allowed);
 end;
 $$;

@@ -196,6 +196,7 @@ class Verb:
                 preview = try_out(visit, change, ids.get("item_id"))
                 self._confirm(preview, values)
             done = change()
+        visit.keep_session()
         # The change may have cost the user the page that they came from.
         return _report(done, preview), done.url or self._page_if_left(visit.afresh(), ids)
 

@@ -47,6 +47,11 @@ def _nests(visit: Visit, group_id: int, **component: int) -> bool:
     return visit.admin_p or bool(visit.ask(visit.acs.group.can_nest_p, group_id, **component))
 
 
+def _unnests(visit: Visit, group_id: int, component_id: int) -> bool:
+    followed = visit.followed("component", component_id, group_id)
+    return not followed and _nests(visit, group_id, component_id=component_id)
+
+
 def _open_doors(visit: Visit, group_id: int) -> list[str]:
     """A trial counts today's members, and so misses whoever may walk in later."""
     ids = [row.group_id for row in visit.query(_OPEN_TO_ADMINISTER, id=group_id)]
@@ -100,7 +105,7 @@ def edit(visit: Visit, group_id: int, group_key: str | None, **details: Any) -> 
     GROUP,
     "delete",
     "Delete",
-    offered=lambda visit, group_id: visit.admin_p and group_id != visit.acs.administrators(),
+    offered=lambda visit, group_id: visit.admin_p and group_id != visit.acs.administrators() and not visit.followed("party", group_id),
     danger=True,
     note="Its memberships and shares go for good. Its members and the groups inside it stay.",
 )
@@ -135,7 +140,7 @@ def put_inside(visit: Visit, group_id: int, container_id: int) -> Done:
     COMPONENT,
     "remove",
     "Take out",
-    offered=_nests,
+    offered=_unnests,
     danger=True,
     note="The inner group stays, with its members.",
 )
@@ -145,7 +150,7 @@ def remove_component(visit: Visit, group_id: int, component_id: int) -> str:
     return f"Taken out: {visit.link(component_id).name}."
 
 
-@verb(COMPONENT, "move", "Move", naming("container_id", "Into", "group"), offered=_nests)
+@verb(COMPONENT, "move", "Move", naming("container_id", "Into", "group"), offered=_unnests)
 def move(visit: Visit, group_id: int, component_id: int, container_id: int) -> Done:
     if container_id == group_id:
         raise Refusal(container_id="It is there already.")

@@ -31,6 +31,11 @@ def _manages(visit: Visit, group_id: int, **more: int) -> bool:
     return visit.admin_p or bool(visit.ask(visit.acs.group.can_manage_p, group_id, **more))
 
 
+def _may_ban(visit: Visit, group_id: int, member_id: int) -> bool:
+    followed = visit.followed("member", member_id, group_id)
+    return not followed and _manages(visit, group_id, member_id=member_id)
+
+
 def _rights(visit: Visit) -> dict[int, str]:
     group_id = in_address("group_id")
     return {each: name for each, name in RIGHTS.items() if _manages(visit, group_id, rights=each)}
@@ -88,7 +93,9 @@ def edit(visit: Visit, group_id: int, member_id: int, rights: int, **period: Any
 
 @member_verb("remove", "Remove", danger=True, instead="member-offboard")
 def remove(visit: Visit, group_id: int, member_id: int) -> Done:
-    if not visit.acs.group.remove_member(group_id, member_id):
+    followed = visit.followed("member", member_id, group_id)
+    rel_type = _relation(visit, group_id, member_id).rel_type if followed else None
+    if not visit.acs.group.remove_member(group_id, member_id, rel_type=rel_type):
         raise Refusal("There is no direct membership to remove. A ban stays until it is lifted.")
     return Done("Removed", who=[member_id])
 
@@ -96,6 +103,7 @@ def remove(visit: Visit, group_id: int, member_id: int) -> Done:
 @member_verb(
     "ban",
     "Ban",
+    offered=_may_ban,
     danger=True,
     instead="member-offboard",
     note="A banned user cannot join this group or one inside it.",

@@ -7,8 +7,9 @@ from flask import abort, url_for
 
 from partygraph.web.fields import Field, naming
 from partygraph.web.finding import spelled
+from partygraph.web.lists import CAPS, LIMITS
 from partygraph.web.outcome import Done
-from partygraph.web.verbs.frame import collection, subject, verb
+from partygraph.web.verbs.frame import collection, in_address, subject, verb
 from partygraph.web.visit import Visit
 
 PROJECT = subject("project")
@@ -39,6 +40,7 @@ def _details(visit: Visit, project_id: int) -> dict[str, Any]:
     return (visit.acs.project.get(project_id) or abort(404))._asdict() | {
         "inherit": "yes" if node.inherit_p else "no",
         "wall_id": node.wall_group_id and spelled(visit, node.wall_group_id),
+        "pass_privilege": visit.query(LIMITS, ids=[project_id])[0].pass_privilege,
     }
 
 
@@ -117,15 +119,53 @@ def set_inherit(visit: Visit, project_id: int, inherit: str) -> str:
     return "The project inherits." if inherit == "yes" else "The project does not inherit."
 
 
+def _may_wall(visit: Visit, project_id: int) -> bool:
+    wall_id = visit.acs.project.path(project_id)[-1].wall_group_id
+    followed = wall_id and visit.followed("wall", wall_id, project_id)
+    return not followed and may("restrict_to")(visit, project_id)
+
+
+def _passers(visit: Visit) -> dict[str, str]:
+    known = (row.privilege for row in visit.acs.permission.list_privileges())
+    return {"": "its owners"} | {each: f"its owners, and whoever has {each}" for each in known}
+
+
 @verb(
     PROJECT,
     "wall",
     "Set wall",
     naming("wall_id", "Only members of", "group", required=False, hint="A group. Empty for none."),
-    offered=may("restrict_to"),
+    Field("pass_privilege", "Passes are given by", required=False, choices=_passers),
+    offered=_may_wall,
     initial=_details,
-    note="Nobody outside this group has anything here or below, whatever was shared with them.",
+    note="Nobody outside this group has anything here or below, except by a pass.",
 )
-def set_wall(visit: Visit, project_id: int, wall_id: int | None) -> str:
-    visit.acs.project.restrict_to(project_id, wall_id, lift_p=wall_id is None)
+def set_wall(visit: Visit, project_id: int, wall_id: int | None, pass_privilege: str | None) -> str:
+    passers = pass_privilege if wall_id else None
+    visit.acs.project.restrict_to(project_id, wall_id, pass_privilege=passers, lift_p=not wall_id)
     return f"It is only for {visit.link(wall_id).name}." if wall_id else "It has no wall."
+
+
+def _switches(visit: Visit, project_id: int) -> dict[str, str]:
+    """Each says which way, so that an old form cannot undo a colleague's change."""
+    question = visit.acs.project.can_manage_p
+    return {
+        f"{word} {row.cap}": f"{word} “{row.cap}”"
+        for row in sorted(visit.query(CAPS, ids=[project_id]), key=lambda row: not row.on_p)
+        for word in ["lift" if row.on_p else "set"]
+        if not row.held_by and visit.ask(question, project_id, action="set_cap", cap=row.cap)
+    }
+
+
+@verb(
+    PROJECT,
+    "cap",
+    "Set or lift a cap",
+    Field("switch", "Cap", choices=lambda visit: _switches(visit, in_address("project_id"))),
+    offered=lambda visit, project_id: bool(_switches(visit, project_id)),
+    note="A cap takes access away from this project and all inside it.",
+)
+def set_cap(visit: Visit, project_id: int, switch: str) -> str:
+    word, _, cap = switch.partition(" ")
+    visit.acs.project.set_cap(project_id, cap, word == "set")
+    return f"The cap “{cap}” is {'on' if word == 'set' else 'lifted'}."

@@ -7,6 +7,7 @@ from typing import Any
 from flask import abort, url_for
 
 from partygraph.web.fields import ENDS, Field, naming, naming_many, new_password, starts
+from partygraph.web.lists import STAND_IN
 from partygraph.web.outcome import Done, names
 from partygraph.web.verbs.frame import VERBS, collection, each_of, subject, verb
 from partygraph.web.verbs.member import offboard
@@ -106,6 +107,19 @@ for _slug, _label, _method, _outcome, _warning in [
     verb(USER, _slug, _label, danger=bool(_warning), note=_warning)(
         partial(_move, _method, _outcome)
     )
+
+
+@verb(
+    USER,
+    "revoke",
+    "Revoke",
+    offered=lambda visit, user_id: visit.admin_p and bool(visit.query(STAND_IN, id=user_id)),
+    danger=True,
+    note="Its token stops working, and all that it was given goes for good.",
+)
+def revoke(visit: Visit, user_id: int) -> Done:
+    visit.acs.user.delete(user_id)
+    return Done("It is revoked.", url_for("pages.users"))
 
 
 def _move_all(method: str, outcome: str, visit: Visit, user_ids: list[int]) -> Done:

@@ -36,7 +36,7 @@ begin
                             unnest(i.in_force) r (period)
                        where r.period @> v_now)
                ), 'UTF8')), 'hex'), 16)
-        from acs_project.projects_of(user_id, 40, page_size => 10) p,
+        from acs_private.maintained(user_id, 10) p (project_id),
              lateral (select c.xmin, c.* from acs_private.project_closure c
                       where c.project_id = p.project_id offset 0) c,
              lateral (select * from acs_private.grants_for(user_id, v_now) g
@@ -55,6 +55,6 @@ $$;
 
 comment on function acs.standing is
 'An opaque mark for each membership that makes this active user an administrator or a moderator now,
-and for each share or grant that makes them a maintainer of one of their first ten such projects. A mark
-that two calls both return stood without a break in between: end a session when none of its marks is
+and for each share or grant that makes them a maintainer of one of their first ten such projects (failing
+any, of those where they may lift the cap that prevents it). A mark that two calls both return stood without a break in between: end a session when none of its marks is
 left. Any change to what it rests on, or to the user''s state or statuses, replaces the mark.';

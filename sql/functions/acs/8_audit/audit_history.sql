@@ -24,7 +24,7 @@ declare
             then array(select m.group_id from acs_private.managed_groups m where m.user_id = viewer_id)
         end;
     v_seen_project_ids constant bigint[] := case when v_seen_group_ids is not null then array(
-        select p.project_id from acs_project.projects_of(viewer_id, min_level => 40) p) end;
+        select acs_private.maintained(viewer_id, null)) end;
     v_scan constant text := $sql$
         (select e as entry, e.change_id from acs_private.audit_entries e
          where %s

@@ -33,7 +33,7 @@ begin
                         where m.user_id = user_id and i.member_id = object_id)
                 or acs_private.met_as_maintainer_p(object_id, user_id));
         when 'project' then
-            return acs_permission.permission_p(object_id, user_id, 'maintainer') or v_name_p and (
+            return acs_private.maintains_p(object_id, user_id) or v_name_p and (
                 exists (select from acs_private.held(array[object_id], user_id))
                 or exists (select from acs_private.managed_groups m
                            join acs_private.grant_index s on s.party_id = m.group_id
@@ -51,6 +51,7 @@ $$;
 comment on function acs.can_see_p is
 'Whether an active user may be told the name of a group, person, project, item, role or status: one that
 they have, could join, or meet in a group that they manage or among the shares, grants and walls of a
-project that they maintain, unless a wall keeps that party out. With details_p, whether they may open its management page: their own
+project that they maintain, unless a wall keeps that party out. A cap on the project that they may lift does not count.
+With details_p, whether they may open its management page: their own
 account, such a group or project, or an item of such a group that they can read. An
 administrator may see everything, and alone may search the directory or read the whole log.';
