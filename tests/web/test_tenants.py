@@ -4,8 +4,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from support.console import Person
-
 
 def green(page):
     return 'class="notice good"' in page.response.text
@@ -60,7 +58,9 @@ def test_a_groups_pass_is_not_walled_out_and_is_offered_to_whoever_may_give_it(
 def test_the_wall_form_keeps_who_gives_passes(bob, acme):
     assert "Nothing has changed." in bob.do(f"{acme.url}/wall").text
     assert "its owners, and whoever has maintainer" in bob.get(acme.url).text
-    assert "passes given by: maintainer → owners" in bob.do(f"{acme.url}/wall", pass_privilege="").text
+    assert (
+        "passes given by: maintainer → owners" in bob.do(f"{acme.url}/wall", pass_privilege="").text
+    )
 
 
 def test_another_tenant_sees_no_role_and_no_outsider(bob, ann, acs, users, groups, projects, acme):
@@ -82,7 +82,7 @@ def test_another_tenant_sees_no_role_and_no_outsider(bob, ann, acs, users, group
 
 
 def test_an_owner_archives_her_only_project_and_comes_back_to_lift_that(
-    app, bob, root, log_in, acs, users, acme
+    bob, root, log_in, acs, users, acme
 ):
     acs.permission.define_cap("archived", ["reporter"])
     acs.project.share(acme.top, users["gia"], 40, through_wall_p=True)
@@ -91,8 +91,10 @@ def test_an_owner_archives_her_only_project_and_comes_back_to_lift_that(
     assert "The cap “archived” is on." in page.text and "archived leaves reporter" in page.text
     assert "caps: none → archived" in page.text and "Acme staff" in page.text
     assert [url for url in page.links if url.startswith(f"{acme.url}/")] == [f"{acme.url}/cap"]
-    assert Person(app).log_in("gia@example.org").path == "/login"
-    more = root.do(f"{acme.url}/share", party_id="eli@example.org", access_level="30", through_wall_p="True")
+    assert log_in("gia").get(acme.url).status == 404, "she may not lift it"
+    more = root.do(
+        f"{acme.url}/share", party_id="eli@example.org", access_level="30", through_wall_p="True"
+    )
     assert "a cap holds back some or all of this" in more.text
     again = log_in("bob")
     assert acme.url in again.get("/").links
@@ -101,12 +103,17 @@ def test_an_owner_archives_her_only_project_and_comes_back_to_lift_that(
 
 
 def test_invitations_links_and_merges(root, acs, users, acme):
-    invited, link = acs.user.new_invitation("dee@example.org")[0], acs.user.new_link("Printers")[0]
+    invited, link = (
+        acs.user.new_invitation(email="dee@example.org")[0],
+        acs.user.new_link(name="Printers")[0],
+    )
     acs.project.share(acme.top, link, 20, through_wall_p=True)
     text = root.confirm(f"{acme.url}/share", party_id=f"#{invited}").text
     assert "keeps it for whoever accepts" in text
     assert "dee@example.org invitation" in text and "Printers link" in text
-    assert f"/users/{link}" in set(root.get("/users?users.show=links").links) - set(root.get("/users").links)
+    assert f"/users/{link}" in set(root.get("/users?users.show=links").links) - set(
+        root.get("/users").links
+    )
     page = root.get(f"/users/{link}")
     assert [url for url in (*page.links, *page.forms) if url.startswith(f"/users/{link}/")] == [
         f"/users/{link}/revoke"
@@ -142,18 +149,27 @@ def followed(conn, acs):
         select acs.follow_grants('staff', 'org', 'org', 'person', 'app', privilege => 'owner');
         select acs.set_current_user(acs.system_id());
         update orgs set frozen = true""")
-    yield acs.user.id_by_identity("app", "1"), acs.group.id("org/1"), acs.project.id("1", kind="org")
+    yield (
+        acs.user.id_by_identity("app", "1"),
+        acs.group.id("org/1"),
+        acs.project.id("1", kind="org"),
+    )
     conn.execute("drop table people, orgs, staff cascade")
 
 
 def test_what_a_table_gave_names_the_table_and_has_no_button(root, acs, followed):
     hal, group, project = followed
-    assert "From the table public.people" in root.get(f"/users/{hal}").text
-    for url, refused in (f"/groups/{group}", "/members/ /delete"), (f"/projects/{project}", "/grants/ /wall /cap"):
+    assert "From the table people" in root.get(f"/users/{hal}").text
+    for url, refused in (
+        (f"/groups/{group}", "/members/ /delete"),
+        (f"/projects/{project}", "/grants/ /wall /cap"),
+    ):
         page = root.get(url)
-        assert "table public.staff" in page.text and "table public.orgs" in page.text
-        assert not [to for to in (*page.links, *page.forms) for end in refused.split() if url + end in to]
-    assert "from the column public.orgs.frozen" in page.text
+        assert "table staff" in page.text and "table orgs" in page.text
+        assert not [
+            to for to in (*page.links, *page.forms) for end in refused.split() if url + end in to
+        ]
+    assert "from the column orgs.frozen" in page.text
     rel = acs.group.add_member(group, hal)
     root.confirm(f"/groups/{group}/members/{hal}/remove?rel={rel}")
     assert [row.rel_type for row in acs.group.memberships(group)] == ["followed_membership"]

@@ -204,7 +204,8 @@ CHILDREN = Listing(
 _MAINTAINED = """
     select project_id from acs_project.projects_of(%(me)s, min_level => 40)
     union
-    select * from (select project_id from acs.project_grant_map join acs.projects using (project_id)
+    select * from (select project_id
+                   from acs.project_grant_map join acs.projects using (project_id)
                    where caps is not null and access_level >= 40 and party_id = any (
                        %(me)s::bigint || array(select group_id from acs_group.groups_of(%(me)s)))
                    offset 0) c
@@ -285,7 +286,8 @@ GIVES = Listing(
          and (g.min_rights = 1 or g.party_id = %(id)s)
        order by g.project_id, l.level_name is null,
                 case when l.level_name is null then g.privilege end, g.min_rights,
-                g.passed_group_ids, g.access_level desc, g.valid_until desc, g.party_id <> %(id)s""",
+                g.passed_group_ids, g.access_level desc, g.valid_until desc,
+                g.party_id <> %(id)s""",
     _PROJECTS,
     {"Project": "name", "Gives": "-access_level", "Through": None},
     sort="-access_level",

@@ -12,7 +12,8 @@ _LAST = "select coalesce(max(change_id), 0) as id from acs.audit_log"
 _ENTRIES = """
     select distinct on (e.party_id, e.subject, x.object_id, x.privilege)
            e.party_id, e.subject, x.*, acs_user.active_p(e.party_id) as active_p,
-           (select coalesce(u.stand_in, u.user_state) from acs.users u where u.user_id = e.party_id) as account,
+           (select coalesce(u.stand_in, u.user_state) from acs.users u
+            where u.user_id = e.party_id) as account,
            (select o.obstacle from acs.obstacle(x.object_id, e.party_id, x.valid_from,
                                                 x.valid_until, x.pass_p) o) as obstacle,
            (e.old_values -> 'through_wall_p')::boolean and not x.pass_p as pass_ended_p,
@@ -36,7 +37,8 @@ _ENTRIES = """
          lateral (select coalesce(e.group_id, e.project_id),
                          coalesce(coalesce(e.new_values, e.old_values) ->> 'privilege', (
                              select l.level_name from acs.access_levels l
-                             where l.access_level = (e.new_values -> 'access_level')::int), 'guest'),
+                             where l.access_level = (e.new_values -> 'access_level')::int),
+                             'guest'),
                          coalesce(e.new_values ->> 'member_state', e.new_values ->> 'user_state'),
                          (e.new_values ->> 'valid_from')::timestamptz,
                          (e.new_values ->> 'valid_until')::timestamptz,

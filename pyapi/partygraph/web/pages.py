@@ -161,7 +161,9 @@ def project(visit: Visit, project_id: int) -> str:
     visit.look_up(each for node in path for each in (node.project_id, node.wall_group_id))
     ids, given = [node.project_id for node in path], why.privileges_on(visit, path)
     known = acs.permission.list_privileges(project_id=project_id)
-    choices = {"": "anything"} | {each: words.privilege(each) for each in (*given, *LEVELS.values())}
+    choices = {"": "anything"} | {
+        each: words.privilege(each) for each in (*given, *LEVELS.values())
+    }
     asked = Field("privilege", "Privilege", required=False, choices=lambda _: choices)
     return visit.render(
         "project.html",

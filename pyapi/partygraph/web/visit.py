@@ -218,7 +218,9 @@ class Visit:
         if (then := self._former.get(key)) is None:
             return link
         person_p = then.kind in ("user", "person")
-        if not (self.admin_p or self.knows(object_id) or (person_p and self._met(object_id, entry))):
+        if not (
+            self.admin_p or self.knows(object_id) or (person_p and self._met(object_id, entry))
+        ):
             return Link(f"another {then.kind}", then.kind)
         said_p = (entry.subject, entry.action) == (then.kind, "delete")
         gone_p = link.kind == "unknown" and not said_p

@@ -105,7 +105,11 @@ def edit(visit: Visit, group_id: int, group_key: str | None, **details: Any) -> 
     GROUP,
     "delete",
     "Delete",
-    offered=lambda visit, group_id: visit.admin_p and group_id != visit.acs.administrators() and not visit.followed("party", group_id),
+    offered=lambda visit, group_id: (
+        visit.admin_p
+        and group_id != visit.acs.administrators()
+        and not visit.followed("party", group_id)
+    ),
     danger=True,
     note="Its memberships and shares go for good. Its members and the groups inside it stay.",
 )

@@ -102,7 +102,7 @@ def share(
     "edit",
     "Change",
     *_TERMS,
-    offered=may("unshare"),
+    offered=lambda visit, **ids: may("unshare")(visit, **ids) and may("share")(visit, **ids),
     initial=_terms,
 )
 def edit(visit: Visit, project_id: int, party_id: int, **terms: Any) -> Done:
