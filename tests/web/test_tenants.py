@@ -51,6 +51,10 @@ def test_a_groups_pass_is_not_walled_out_and_is_offered_to_whoever_may_give_it(
     assert green(root.confirm(f"{acme.url}/share", party_id="sales", through_wall_p="True"))
     text = root.get(f"/groups/{groups['sales']}").text
     assert "pass through the wall" in text and "only for those also in" not in text
+    acs.permission.define_cap("trashed", [])
+    acs.project.set_cap(acme.top, "trashed", True)
+    assert "as far as its cap allows" in root.get(f"/groups/{groups['sales']}").text
+    acs.project.set_cap(acme.top, "trashed", False)
     acs.project.share(acme.plans, users["gia"], 40, through_wall_p=True)
     assert "through_wall_p" not in log_in("gia").get(f"/projects/{acme.plans}/share").form[1]
 

@@ -89,7 +89,12 @@ _COLUMNS = {
     "group_name": ("renamed", ""),
     "project_name": ("renamed", "its key"),
 }
-_EVENTS = {"password_changed_at": "password", "erased_at": "erased", "passed_walls": "walls"}
+_EVENTS = {
+    "password_changed_at": "password",
+    "erased_at": "erased",
+    "passed_walls": "walls",
+    "period": "period",
+}
 
 Words = list[str | int]
 

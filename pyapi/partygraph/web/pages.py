@@ -76,6 +76,12 @@ def items(visit: Visit) -> str:
     return visit.render("list.html", page=table(visit, "items", lists.ITEMS))
 
 
+def _caps(visit: Visit, project_id: int) -> list[Any]:
+    """Those on the project or above it."""
+    ids = [node.project_id for node in visit.acs.project.path(project_id)]
+    return [row for row in visit.query(lists.CAPS, ids=ids) if row.on_p]
+
+
 def _items(visit: Visit, **filters: Any) -> Page:
     filters |= {"archived_p": None, "deleted_p": None}
     return by_cursor(visit, "items", visit.acs.item.visible_to, visit.user_id, **filters)
@@ -137,6 +143,7 @@ def group(visit: Visit, group_id: int) -> str:
         containers=table(visit, "containers", lists.CONTAINERS, group_id, size=_SHORT),
         around=acs.group.containers(group_id),
         gives=table(visit, "gives", lists.GIVES, group_id, size=_SHORT),
+        caps=partial(_caps, visit),
         items=_items(visit, group_id=group_id, size=5),
         check=why.check(visit, acs.group.explain, group_id),
         history=history(visit, group_id=group_id),
@@ -172,7 +179,7 @@ def project(visit: Visit, project_id: int) -> str:
         project=acs.project.get(project_id),
         path=path,
         limits={row.project_id: row for row in visit.query(lists.LIMITS, ids=ids)},
-        caps=[row for row in visit.query(lists.CAPS, ids=ids) if row.on_p],
+        caps=_caps(visit, project_id),
         roles=[row for row in known if words.privilege(row.privilege) != row.privilege],
         children=table(visit, "children", lists.CHILDREN, project_id),
         grants=table(visit, "shares", lists.GRANTS, project_id, size=_SHORT),

@@ -55,13 +55,14 @@ def _levels(visit: Visit) -> dict[int, str]:
 
 
 def _terms(visit: Visit, project_id: int, party_id: int) -> dict[str, Any]:
-    old = _given(visit, project_id, party_id, request.args.get("privilege"))
+    grant_p = str(request.endpoint).startswith(f"verbs.{GRANT.name}")
+    old = _given(visit, project_id, party_id, request.args["privilege"] if grant_p else None)
     return dict(old._asdict(), through_wall_p=old.through_wall_p or None)
 
 
 def _passes(visit: Visit) -> dict[Any, str]:
     """Whoever may change a pass may leave it one, even if she could not give it."""
-    ids, choices = request.view_args or {}, {"": "stop it", True: "let it through: a pass"}
+    ids, choices = request.view_args or {}, {"": "no", True: "yes: it lets in outsiders too"}
     kept_p = "party_id" in ids and _terms(visit, **ids)["through_wall_p"]
     walled_p = any(node.wall_group_id for node in visit.acs.project.path(ids["project_id"]))
     return choices if kept_p or (walled_p and may("pass")(visit, **ids)) else {"": choices[""]}
@@ -77,7 +78,7 @@ def _keep_pass(visit: Visit, table: str, old: dict[str, Any], **terms: Any) -> D
     return Done("Pass saved", who=[old["party_id"]])
 
 
-_PASS = Field("through_wall_p", "The walls around it", required=False, choices=_passes)
+_PASS = Field("through_wall_p", "A pass through the walls", required=False, choices=_passes)
 _TERMS = (Field("access_level", "Level", choices=_levels), _PASS, starts(), ENDS)
 
 

@@ -28,31 +28,3 @@ $$;
 comment on function acs_private.met_as_maintainer_p is
 'Whether a share, a grant or a wall names the party on or above a project that the user maintains. What a
 wall keeps from the party does not count, or she could learn any name in another tenant.';
-
--- Whoever can make herself a maintainer by lifting a cap must be able to find it.
-create or replace function acs_private.maintains_p(project_id bigint, user_id bigint)
-returns boolean
-language sql stable
-as $$
-select acs_permission.permission_p(project_id, user_id, 'maintainer')
-    or exists (select from acs.projects p, unnest(p.caps) k (cap) where p.project_id = maintains_p.project_id
-                 and acs_private.may_cap_p(p.project_id, user_id, k.cap, 'maintainer'))
-$$;
-
-create or replace function acs_private.maintained(user_id bigint, most integer)
-returns setof bigint
-language plpgsql stable
-as $$
-#variable_conflict use_variable
-begin
-    return query select p.project_id from acs_project.projects_of(user_id, 40, page_size => most) p;
-    -- Only a whole list, or an empty one, is worth a search of her tree for caps.
-    if most is null or not found then
-        return query
-        select g.project_id
-        from (select distinct g.project_id from acs_private.project_grants g
-              where g.user_id = user_id and g.access_level >= 40 and g.project_id = any (g.cap_ids) order by 1 offset 0) g
-        where acs_private.maintains_p(g.project_id, user_id) limit most;
-    end if;
-end;
-$$;
