@@ -97,7 +97,7 @@ def test_an_owner_archives_her_only_project_and_comes_back_to_lift_that(
     assert [url for url in page.links if url.startswith(f"{acme.url}/")] == [f"{acme.url}/cap"]
     assert log_in("gia").get(acme.url).status == 404, "she may not lift it"
     more = root.do(
-        f"{acme.url}/share", party_id="eli@example.org", access_level="30", through_wall_p="True"
+        f"{acme.url}/share", party_id="finn@example.org", access_level="30", through_wall_p="True"
     )
     assert "a cap holds back some or all of this" in more.text
     again = log_in("bob")
