@@ -90,7 +90,11 @@ class Projects(Access):
         return found
 
     def held(self):
-        """(user, project) -> every privilege now, worked out from the top down."""
+        """(user, project) -> every privilege now."""
+        return self.under_caps(self.given())
+
+    def given(self):
+        """The same before caps, worked out from the top down."""
         rights, names = self.rights(), {level: name for name, level in LEVELS.items()}
         given = defaultdict(list)
         for (project, party), (level, when) in self.shares.items():
@@ -111,7 +115,7 @@ class Projects(Access):
                         has |= self.included(privilege)
             if has:
                 held[user, project] = has
-        return self.under_caps(held)
+        return held
 
     def under_caps(self, given):
         held = dict(given)

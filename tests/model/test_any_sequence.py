@@ -32,7 +32,7 @@ def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, co
     run(StandInMachine, conn, examples=3, steps=12)
 
 
-def test_caps_agree_with_a_plain_walk(acs, conn):
+def test_caps_and_scopes_agree_with_a_plain_walk(acs, conn):
     define_roles_and_statuses(acs)
     run(CapMachine, conn, examples=4, steps=20)
 

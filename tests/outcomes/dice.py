@@ -3,6 +3,7 @@
 from collections import defaultdict
 from random import Random
 
+from outcomes.caps import Scope
 from outcomes.snapshot import Row, Snapshot
 from outcomes.walk import Access
 from outcomes.world import (
@@ -10,6 +11,7 @@ from outcomes.world import (
     DEVELOPER,
     GROUPS,
     LATER,
+    LEVELS,
     OWNER,
     PLAIN,
     RULES,
@@ -114,6 +116,13 @@ class Dice:
         else:
             row = self.row(self.one_of("folders", "folders", "documents", PLAIN), level)
         return project_sql(row.table, row.key)
+
+    def scope(self) -> Scope:
+        """Most often one that leaves her something to do."""
+        rows = [self.likely(self.projects(), self.level) for _ in range(3)]
+        within = tuple(self.one_of(*self.access.path(row.project)) for row in rows)
+        level = self.one_of(OWNER, OWNER, OWNER, *LEVELS.values())
+        return Scope(self.user, self.one_of(None, within, within[:1]), level)
 
     def someone(self, group: str | None = None) -> int:
         return self.ids[self.likely(USERS, lambda user: self.access.rights(user, group))]

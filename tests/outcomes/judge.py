@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from outcomes.caps import Capped, as_she_could_lift
+from outcomes.caps import Capped, Scope, as_she_could_lift
 from outcomes.snapshot import Answers, Grant, Membership, Row, Snapshot
 from outcomes.walk import Access
 from outcomes.world import DAYS, DEVELOPER, MAINTAINER, OPEN_GROUP, OWNER, PLAIN, RULES, USERS
@@ -25,12 +25,12 @@ class Breach(NamedTuple):
 class Change:
     """One transaction as the judge sees it. `hers` is the access that it is judged by."""
 
-    def __init__(self, user: str, before: Snapshot, after: Snapshot):
-        self.user, self.before, self.after = user, before, after
+    def __init__(self, user: str, before: Snapshot, after: Snapshot, scope: Scope | None = None):
+        self.user, self.before, self.after, self.scope = user, before, after, scope
         self.was, self.now = Access(before), Access(after)
         joined = {Membership(OPEN_GROUP, user, 1, day) for day in DAYS}
         self.joined = replace(before, memberships=before.memberships | joined)
-        self.hers = as_she_could_lift(self.joined, user)
+        self.hers = as_she_could_lift(self.joined, user, scope)
         self.kept = [(row, after.rows[n]) for n, row in before.rows.items() if n in after.rows]
         self.kept_projects = [(old, new) for old, new in self.kept if RULES[old.table].kind]
         self.her_walls = [
@@ -199,7 +199,18 @@ def caps_stand(change: Change) -> Iterator[Breach]:
             yield change.trespass(1, "capped", old)
 
 
+def a_scope_closes_what_is_in_no_project(change: Change) -> Iterator[Breach]:
+    if change.scope:
+        for group, user, *_ in change.before.memberships ^ change.after.memberships:
+            yield Breach(3, "membership changed under a scope", group, user)
+        for name, row in change.after.rows.items():
+            was = change.before.rows.get(name)
+            if RULES[row.table].kind and not row.parent and (not was or was.parent):
+                yield Breach(1, "put at the top under a scope", name)
+
+
 CLAUSES = (
+    a_scope_closes_what_is_in_no_project,
     rows_change_by_right,
     references_hold,
     sharing_changes_by_right,
@@ -211,8 +222,10 @@ CLAUSES = (
 )
 
 
-def of_change(user: str, before: Snapshot, after: Snapshot) -> set[Breach]:
-    change = Change(user, before, after)
+def of_change(
+    user: str, before: Snapshot, after: Snapshot, scope: Scope | None = None
+) -> set[Breach]:
+    change = Change(user, before, after, scope)
     return {breach for clause in CLAUSES for breach in clause(change)}
 
 
@@ -248,6 +261,13 @@ def of_answers(state: Snapshot, answers: Answers) -> Iterator[Breach]:
                 yield Breach(3, "read" if reads else "hidden", row.name, user)
         if answers.levels.get((user, row.project), 0) != access.level(user, row.project):
             yield Breach(3, "level differs from the walk's", row.name, user)
+
+
+def of_scope(state: Snapshot, scope: Scope, readable: set[str]) -> Iterator[Breach]:
+    access = Capped(state, scope=scope)
+    for name, row in state.rows.items():
+        if row.table != PLAIN and (name in readable) != access.may(scope.user, "read", row):
+            yield Breach(3, "read" if name in readable else "hidden", name, str(scope))
 
 
 def of_freedoms(before: set[str], after: set[str]) -> set[Breach]:

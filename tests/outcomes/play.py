@@ -41,10 +41,14 @@ class Finding:
 
 @dataclass
 class Tally:
-    """`done` counts a verb if it touched a row, and its transaction committed a change."""
+    """`done` counts a verb if it touched a row, and its transaction committed a change.
+
+    Under a scope, only `scoped` counts it.
+    """
 
     tried: Counter = field(default_factory=Counter)
     done: Counter = field(default_factory=Counter)
+    scoped: Counter = field(default_factory=Counter)
     findings: list[Finding] = field(default_factory=list)
 
     def rare(self) -> dict[str, str]:
@@ -98,6 +102,7 @@ class Game:
     def _turn(self):
         user, before = self.random.choice(USERS), self.state
         dice = Dice(self.random, self.world.ids, before, user, acting=self.random.random() < 0.65)
+        scope = dice.scope() if dice.acting and dice.chance(0.2) else None
         # Without act_as a sharing verb is the application's, and only the state can be judged.
         managing = dice.acting or dice.chance(0.15)
         verbs = {name: verb for name, verb in self.verbs.items() if managing or not verb.managing}
@@ -109,18 +114,23 @@ class Game:
         watched = managed and answerable and self._foreign_tenants(user)
         free = {tenant: snapshot.freedoms(self.world, tenant) for tenant in watched or ()}
 
-        self.tally.tried.update(names)
+        breaches = set()
+        if scope:
+            readable = snapshot.ask_in_scope(self.world, user, scope.arguments())
+            breaches.update(judge.of_scope(before, scope, readable))
+        else:
+            self.tally.tried.update(names)
         try:
-            done = self._transact(dice, names)
+            done = self._transact(dice, names, scope)
         except Refused:
             done = []
         self.state = snapshot.take(self.world)
         if self.state == before:
-            return set()
-        self.tally.done.update(done)
-        breaches = self._new_in_state()
+            return breaches
+        (self.tally.scoped if scope else self.tally.done).update(done)
+        breaches |= self._new_in_state()
         if answerable:
-            breaches |= judge.of_change(user, before, self.state)
+            breaches |= judge.of_change(user, before, self.state, scope)
         for tenant, possible in free.items():
             breaches |= judge.of_freedoms(possible, snapshot.freedoms(self.world, tenant))
         return breaches
@@ -129,11 +139,14 @@ class Game:
         access = Access(self.state)
         return [tenant for tenant in TENANTS if not access.rights(user, tenant)]
 
-    def _transact(self, dice, names):
+    def _transact(self, dice, names, scope):
         """Returns the verbs that stood. With savepoints she goes on after a refusal."""
         app, done = self.world.app, []
-        naming = "act_as" if dice.acting else "set_current_user"
-        script = [f"select acs.{naming}({self.world.ids[dice.user]}) /* {dice.user} */"]
+        naming = (
+            "act_as" if dice.acting and not (scope and dice.chance(0.5)) else "set_current_user"
+        )
+        arguments = f"{self.world.ids[dice.user]}{scope.arguments() if scope else ''}"
+        script = [f"select acs.{naming}({arguments}) /* {dice.user} */"]
         savepoints = len(names) > 1 and dice.chance(0.8)
         with self._refusable(), app.transaction():
             app.execute(script[0])

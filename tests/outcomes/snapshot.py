@@ -173,6 +173,12 @@ def ask(world: World) -> Answers:
     return Answers(readable, levels)
 
 
+def ask_in_scope(world: World, user: str, arguments: str) -> set[str]:
+    with world.app.transaction():
+        world.app.execute(f"select acs.set_current_user({world.ids[user]}{arguments})")
+        return {name for (name,) in world.app.execute(READABLE, prepare=True)}
+
+
 def freedoms(world: World, tenant: str) -> set[str]:
     """Which of a tenant's own affairs would go through. Each is tried, and rolled back."""
     ids, (head, *team) = world.ids, TENANTS[tenant]

@@ -41,6 +41,7 @@ def test_a_fair_share_of_every_verb_goes_through(tally):
     """Refusing everything would break no outcome."""
     assert tally.rare() == {}
     assert tally.done.total() > tally.tried.total() / 4
+    assert len(tally.scoped) > 5
 
 
 @pytest.mark.parametrize("seed", range(2 * EFFORT))

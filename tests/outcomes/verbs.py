@@ -10,6 +10,7 @@ from outcomes.world import (
     GROUPS,
     GUEST,
     LABELS,
+    LEVELS,
     MAINTAINER,
     OPEN_GROUP,
     OWNER,
@@ -20,8 +21,6 @@ from outcomes.world import (
     literal,
     project_sql,
 )
-
-LEVELS = {"guest": 10, "developer": DEVELOPER, "maintainer": MAINTAINER, "owner": OWNER}
 
 
 class Verb(NamedTuple):

@@ -11,6 +11,7 @@ from psycopg.conninfo import conninfo_to_dict
 from support.databases import unique_name
 
 GUEST, DEVELOPER, MAINTAINER, OWNER = 10, 30, 40, 50
+LEVELS = {"guest": GUEST, "developer": DEVELOPER, "maintainer": MAINTAINER, "owner": OWNER}
 
 # Periods start and end on these days from now. The judge looks before, between and after.
 SOON, LATER = "current_date + 3", "current_date + 10"
