@@ -64,6 +64,7 @@ def foreign_key(seed: int) -> str | None:
 class Game:
     def __init__(self, world: World, seed: int, tally: Tally, verbs: Iterable[str] = VERBS):
         self.verbs = {name: VERBS[name] for name in verbs}
+        self.scopes = verbs is VERBS  # A shorter list is for a release that has none.
         self.world, self.seed, self.tally, self.random = world, seed, tally, Random(seed)
         statements = world.start_again(foreign_key(seed), self.random)
         self.script = [f"begin; {'; '.join(statements)}; commit;"]
@@ -102,7 +103,7 @@ class Game:
     def _turn(self):
         user, before = self.random.choice(USERS), self.state
         dice = Dice(self.random, self.world.ids, before, user, acting=self.random.random() < 0.65)
-        scope = dice.scope() if dice.acting and dice.chance(0.2) else None
+        scope = dice.scope() if self.scopes and dice.acting and dice.chance(0.2) else None
         # Without act_as a sharing verb is the application's, and only the state can be judged.
         managing = dice.acting or dice.chance(0.15)
         verbs = {name: verb for name, verb in self.verbs.items() if managing or not verb.managing}
