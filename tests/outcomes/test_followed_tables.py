@@ -1,9 +1,11 @@
 """The outcomes also hold where followed tables give the memberships and half of the access."""
 
+from contextlib import suppress
+
 import pytest
 
 from outcomes import snapshot
-from outcomes.play import Game, Tally
+from outcomes.play import Game, Refused, Tally
 from outcomes.world import GROUPS, LATER, SOON, USERS, World
 from support.effort import EFFORT
 
@@ -50,7 +52,7 @@ class FollowedWorld(World):
 
 class FollowedGame(Game):
     def _turn(self):
-        """Anyone may write these tables, so after that only the state is judged."""
+        """Anyone may write these tables, so only the state is judged. The last owner stays."""
         pick, ids = self.random.choice, self.world.ids
         folders = [row.key for row in self.state.rows.values() if row.table == "folders"]
         if self.random.random() > 0.2 or not folders:
@@ -65,8 +67,10 @@ class FollowedGame(Game):
                 f"delete from guests where ref = {pick(folders)}",
             ]
         )
-        self.script.append(f"begin; select acs.act_as({ids[pick(USERS)]}); {write}; commit;")
-        self.world.app.execute(self.script[-1])
+        write = f"select acs.act_as({ids[pick(USERS)]}); {write}"
+        with suppress(Refused), self._refusable(), self.world.app.transaction():
+            self.world.app.execute(write)
+        self.script.append(f"begin; {write}; commit;")
         self.state = snapshot.take(self.world)
         return self._new_in_state()
 
