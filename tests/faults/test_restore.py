@@ -17,6 +17,7 @@ from support.processes import ask
 
 # Their answers say where a server is, and not what it holds.
 POSITIONS = {
+    "acs.row_scan",
     "acs.audit_cursor",
     "acs.audit_feed",
     "acs.user_access",

@@ -36,9 +36,7 @@ def test_no_transaction_breaks_an_outcome(tally, tmp_path):
     report = "\n".join(map(str, tally.findings[:20]))
     assert not tally.findings, f"{len(tally.findings)} found, with scripts in {tmp_path}:\n{report}"
 
-
-def test_a_fair_share_of_every_verb_goes_through(tally):
-    """Refusing everything would break no outcome."""
+    # Refusing everything would break no outcome either.
     assert tally.rare() == {}
     assert tally.done.total() > tally.tried.total() / 4
     assert len(tally.scoped) > 5

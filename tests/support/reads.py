@@ -16,6 +16,7 @@ select oid::regproc::text,
              where coalesce(mode, 'i') = 'i' limit pronargs - pronargdefaults)
 from pg_proc
 where pronamespace in {PUBLIC} and provolatile <> 'v' and prorettype <> 'trigger'::regtype
+  and proname <> 'row_scan'  -- A random number.
 """
 
 RELATIONS = f"""

@@ -80,7 +80,7 @@ declare
     v_test text[];
     v_number integer := 0;
 begin
-    if v_user_id is null then
+    if v_user_id is null or row_values is null then
         return false;
     elsif num_nonnulls(variadic row_values) = 0 then
         return (tests is null or acs_private.scope(v_user_id) is null)
