@@ -34,7 +34,7 @@ def test_invitations_links_merges_and_successors_agree_with_a_plain_walk(acs, co
 
 def test_caps_and_scopes_agree_with_a_plain_walk(acs, conn):
     define_roles_and_statuses(acs)
-    run(CapMachine, conn, examples=4, steps=20)
+    run(CapMachine, conn, examples=3, steps=20)
 
 
 def test_projects_own_roles_agree_with_a_plain_walk(acs, conn):

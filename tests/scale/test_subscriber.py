@@ -28,6 +28,7 @@ LOCAL = {
     "acs.audit_history",
     "acs_user.id_by_token",
     "acs_user.get",
+    "acs.findings",  # About the server that is asked.
     "acs.standing",  # Its marks are made from the server's own transaction ids.
 }
 

@@ -10,7 +10,8 @@ begin
         from acs_private.protection_triggers t where t.tgrelid = target and t.tgparentid = 0
         union all
         select format('drop policy %I on %s', p.polname, target) from pg_policy p
-        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$');
+        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
+        order by 1);
 end;
 $$;
 
