@@ -40,6 +40,7 @@ CHANGES = {
 }
 ALWAYS = [
     ("a second row", "the first row goes"),
+    ("the first row goes", "a third row"),
     ("the grant goes", "a lesser grant"),
     ("a new user", "a row for newcomers"),
     ("a row for newcomers", "a new team"),

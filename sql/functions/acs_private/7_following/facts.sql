@@ -222,6 +222,13 @@ begin
         from unnest(v_changes) c, unnest(c.gifts) g
         where g.times > 0 and (g.rights = 0 or not exists (select from acs.privileges p where p.privilege = g.name offset 0));
     end if;
+    -- An insert does not conflict with a fact that has gone since an older snapshot, which would still show it.
+    if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+        perform from unnest(v_changes) c,
+                     lateral (select from acs_private.followed_facts f
+                              where (f.key, f.party_key, f.kind, f.issuer) = (c.key, c.party_key, c.kind, c.issuer)
+                              for update) f;
+    end if;
     with changed as (
         insert into acs_private.followed_facts as f
         select c.kind, c.key, c.issuer, c.party_key, acs_private.keyed_id(c.kind, c.key, false),
