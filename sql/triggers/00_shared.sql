@@ -44,7 +44,7 @@ comment on function acs_private.on_new_ids is
 
 -- <table>_no_truncate; <table>_ids, which claims the ids in the column new_ids; and <table>_fixed, which
 -- keeps these NOT NULL columns as they are.
-create procedure acs_private.guard_table(target regclass, new_ids text default null, fixed text[] default null)
+create or replace procedure acs_private.guard_table(target regclass, new_ids text default null, fixed text[] default null)
 language plpgsql
 as $$
 declare
@@ -67,7 +67,7 @@ $$;
 
 -- <named>_insert and so on, which run the function after each statement; named is the table's name unless
 -- given. It sees old_rows and new_rows or, with changed_rows_p, changed_rows: the new ones, if there are any.
-create procedure acs_private.follow_table(
+create or replace procedure acs_private.follow_table(
     target regclass, callee regproc, events text[] default '{insert,update,delete}', named text default null,
     changed_rows_p boolean default false
 )
