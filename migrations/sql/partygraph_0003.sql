@@ -4770,6 +4770,13 @@ begin
         from unnest(v_changes) c, unnest(c.gifts) g
         where g.times > 0 and (g.rights = 0 or not exists (select from acs.privileges p where p.privilege = g.name offset 0));
     end if;
+    -- An insert does not conflict with a fact that has gone since an older snapshot, which would still show it.
+    if current_setting('transaction_isolation') in ('repeatable read', 'serializable') then
+        perform from unnest(v_changes) c,
+                     lateral (select from acs_private.followed_facts f
+                              where (f.key, f.party_key, f.kind, f.issuer) = (c.key, c.party_key, c.kind, c.issuer)
+                              for update) f;
+    end if;
     with changed as (
         insert into acs_private.followed_facts as f
         select c.kind, c.key, c.issuer, c.party_key, acs_private.keyed_id(c.kind, c.key, false),
@@ -7284,7 +7291,8 @@ begin
         from acs_private.protection_triggers t where t.tgrelid = target and t.tgparentid = 0
         union all
         select format('drop policy %I on %s', p.polname, target) from pg_policy p
-        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$');
+        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
+        order by 1);
 end;
 $function$;
 
@@ -12106,7 +12114,7 @@ $lines$, '\r?\n');
 ('routine', 'acs_private.catch_up', '(jsonb)', E'digest c366be239b461e8d42027ea14866bd46')
 ('routine', 'acs_private.ceiling_under', '(jsonb, bigint[])', E'digest 5a16e4202f98b640777c217790c0d9d7')
 ('routine', 'acs_private.ceilings', '(bigint[], bigint, bigint, text[])', E'digest 811ee4326071fe44fd41646da9269994')
-('routine', 'acs_private.change_facts', '(jsonb, text, jsonb, jsonb)', E'digest b26a0fcd20f57270888545e45f452370')
+('routine', 'acs_private.change_facts', '(jsonb, text, jsonb, jsonb)', E'digest 60ed1c026c299c43b7b963f8d4244331')
 ('routine', 'acs_private.change_row_project', '(regclass, jsonb, acs_private.row_facts, acs_private.row_facts)', E'digest 131e1f71c43fae49fe76aa6330764d3c')
 ('routine', 'acs_private.changed_caps', '(text[], text[])', E'digest 34beefe5d27c8eabcfa986aef1936750')
 ('routine', 'acs_private.checked_column', '(regclass, jsonb)', E'digest a06a5ee6fef1183c802b80a1939bb341')
@@ -12310,7 +12318,7 @@ $lines$, '\r?\n');
 ('routine', 'acs_private.refuse_key', '(text, text)', E'CREATE OR REPLACE FUNCTION acs_private.refuse_key(kind text, key text)\n RETURNS boolean\n LANGUAGE sql\nRETURN acs_private.fail(''23505''::text, format(''the key %L cannot pass from one %s to another while rows may still refer to it''::text, key, kind), ''Update the row that has it, choose another key, or reuse this one in a later transaction.''::text)\n')
 ('routine', 'acs_private.refuse_stand_in', '(bigint, text)', E'digest a987aa052710b662ff21b85654174367')
 ('routine', 'acs_private.rekey_parties', '(jsonb, jsonb, jsonb)', E'digest 9c715e80ebc269b2cd524ec3e7958623')
-('routine', 'acs_private.removal_statements', '(regclass)', E'digest 9449ad13db7a5a512d64330f4824b173')
+('routine', 'acs_private.removal_statements', '(regclass)', E'digest d8d328e42bc980ad57b32ad49cab071c')
 ('routine', 'acs_private.remove_row_projects', '(regclass, jsonb, text[])', E'digest 6e88a1c3627658a2032157aafc2caafa')
 ('routine', 'acs_private.repair_place', '(bigint, bigint)', E'digest f4f6951648b0c3cb96216d6d711b36a3')
 ('routine', 'acs_private.replication_problems', '(regclass[])', E'digest 161987dddf611a3caa0256e3d7b4b260')
