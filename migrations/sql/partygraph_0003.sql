@@ -750,7 +750,7 @@ begin
                              case when c.command = 'w' then pg_get_expr(p.polwithcheck, target) end) as condition
             from pg_class t, pg_policy p, unnest(array['r', v_command]::"char"[]) c (command)
             where t.oid = target and t.relrowsecurity and p.polrelid = target and p.polcmd in (c.command, '*')
-              and p.polname <> 'partygraph_speed'
+              and p.polname <> 'partygraph_for_speed'
               and exists (select from unnest(p.polroles) r (oid) where r.oid = 0 or pg_has_role(r.oid, 'usage'))
         loop
             execute format('select (%s) from (select $1 as ctid) partygraph, unnest(array[$2::%s]) %I',
@@ -6125,7 +6125,7 @@ begin
                                   pg_get_expr(p.polwithcheck, target))
                  from pg_policy p
                  where p.polrelid = target and p.polpermissive = permissive_p
-                   and p.polname !~ '^partygraph_(base|select|insert|update|delete|speed)$');
+                   and p.polname !~ '^partygraph_(base|select|insert|update|delete|for_speed)$');
 end;
 $function$;
 
@@ -7291,7 +7291,7 @@ begin
         from acs_private.protection_triggers t where t.tgrelid = target and t.tgparentid = 0
         union all
         select format('drop policy %I on %s', p.polname, target) from pg_policy p
-        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
+        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|for_speed)$'
         order by 1);
 end;
 $function$;
@@ -7338,8 +7338,8 @@ begin
         format(v_create || 'using (%3$s)', 'delete', target,
                acs_private.row_check(target, v_own, 'delete', v_by_key_p))
     ] || case when v_reach is not null then array[
-        format('create policy partygraph_speed on %s as restrictive for select using (%s)', target, v_reach),
-        format('comment on policy partygraph_speed on %s is %L', target,
+        format('create policy partygraph_for_speed on %s as restrictive for select using (%s)', target, v_reach),
+        format('comment on policy partygraph_for_speed on %s is %L', target,
                'Only for speed: it lets indexes find the rows that partygraph_select allows. '
                'Dropping it changes no answer.')] end;
 end;
@@ -9601,7 +9601,7 @@ RETURN acs_private.probe_row(COALESCE(value, ''::text), test, secret, NULLIF(COA
 CREATE OR REPLACE VIEW acs_private.protected_oids AS
  SELECT p.polrelid AS table_oid
    FROM pg_policy p
-  WHERE (p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'::text)
+  WHERE (p.polname ~ '^partygraph_(base|select|insert|update|delete|for_speed)$'::text)
 UNION
  SELECT t.tgrelid AS table_oid
    FROM pg_trigger t
@@ -12037,7 +12037,7 @@ $lines$, '\r?\n');
 ('routine', 'acs.current_role_names', '()', E'digest bdb9b54129391b1fbc5d6965ae128709')
 ('routine', 'acs.current_system_p', '()', E'digest 68fe450918d4d49e4f7b7dd70cd0394c')
 ('routine', 'acs.ending_soon', '(bigint, interval, integer, text)', E'digest 0c67a8716223ddc4d733c86b083d0fc1')
-('routine', 'acs.explain_row', '(regclass, text, bigint, text)', E'digest 3867f364a99447d6997a17d8e8616bc8')
+('routine', 'acs.explain_row', '(regclass, text, bigint, text)', E'digest f4d952fe02f08f7b59de0707b2d465b9')
 ('routine', 'acs.follow_grants', '(regclass, text, text, text, text, text, text, text, text, jsonb, text, text[], text, boolean)', E'CREATE OR REPLACE FUNCTION acs.follow_grants(target regclass, key_column text, kind text, user_column text DEFAULT NULL::text, issuer text DEFAULT NULL::text, group_column text DEFAULT NULL::text, group_kind text DEFAULT NULL::text, privilege text DEFAULT NULL::text, privilege_column text DEFAULT NULL::text, roles jsonb DEFAULT NULL::jsonb, where_column text DEFAULT NULL::text, where_values text[] DEFAULT NULL::text[], valid_until_column text DEFAULT NULL::text, through_wall_p boolean DEFAULT false)\n RETURNS text[]\n LANGUAGE sql\nRETURN acs_private.follow(target, ''follow_grants''::text, jsonb_build_object(''key_column'', key_column, ''kind'', kind, ''user_column'', user_column, ''issuer'', issuer, ''group_column'', group_column, ''group_kind'', group_kind, ''privilege'', privilege, ''privilege_column'', privilege_column, ''roles'', roles, ''where_column'', where_column, ''where_values'', where_values, ''valid_until_column'', valid_until_column, ''through_wall_p'', through_wall_p))\n')
 ('routine', 'acs.follow_groups', '(regclass, text, text, text, text, text, boolean)', E'CREATE OR REPLACE FUNCTION acs.follow_groups(target regclass, key_column text, kind text, name_column text DEFAULT NULL::text, parent_column text DEFAULT NULL::text, parent_kind text DEFAULT NULL::text, wall_p boolean DEFAULT false)\n RETURNS text[]\n LANGUAGE sql\nRETURN acs_private.follow(target, ''follow_groups''::text, jsonb_build_object(''key_column'', key_column, ''kind'', kind, ''name_column'', name_column, ''parent_column'', parent_column, ''parent_kind'', parent_kind, ''wall_p'', wall_p))\n')
 ('routine', 'acs.follow_members', '(regclass, text, text, text, text, text, text[], text, text, text[])', E'CREATE OR REPLACE FUNCTION acs.follow_members(target regclass, group_column text, kind text, user_column text, issuer text, where_column text DEFAULT NULL::text, where_values text[] DEFAULT NULL::text[], valid_until_column text DEFAULT NULL::text, moderator_column text DEFAULT NULL::text, moderator_values text[] DEFAULT NULL::text[])\n RETURNS text[]\n LANGUAGE sql\nRETURN acs_private.follow(target, ''follow_members''::text, jsonb_build_object(''group_column'', group_column, ''kind'', kind, ''user_column'', user_column, ''issuer'', issuer, ''where_column'', where_column, ''where_values'', where_values, ''valid_until_column'', valid_until_column, ''moderator_column'', moderator_column, ''moderator_values'', moderator_values))\n')
@@ -12279,7 +12279,7 @@ $lines$, '\r?\n');
 ('routine', 'acs_private.on_types', '()', E'digest 39d6675e662871a6ff3520315f273114')
 ('routine', 'acs_private.on_waiting_project', '()', E'digest 378a1284f68ca8f3cb5b150f24c7477b')
 ('routine', 'acs_private.on_wall', '()', E'digest 12bd61e71221169bf75307c300a56a14')
-('routine', 'acs_private.own_policies', '(regclass, boolean)', E'digest da194b679414eaac8ad7a8c20a7d048b')
+('routine', 'acs_private.own_policies', '(regclass, boolean)', E'digest 44de2cb58dab35695411cfebd7e92501')
 ('routine', 'acs_private.own_table', '(regclass)', E'digest 72ee779a255cd7a98454ee4189d75121')
 ('routine', 'acs_private.owned_apart', '(bigint)', E'digest b4f39483bab2bbe80b30b0e4ba81a384')
 ('routine', 'acs_private.owned_projects', '(bigint)', E'digest 1ddca62c83a7da6729d87476b4716223')
@@ -12289,7 +12289,7 @@ $lines$, '\r?\n');
 ('routine', 'acs_private.passes_p', '(text, text[])', E'digest 0ff48f837d17cdc4e0f3f064cd73471c')
 ('routine', 'acs_private.place_statements', '(regclass, jsonb)', E'digest ebc67805dede2db91a8ca7a007f93325')
 ('routine', 'acs_private.places_check', '(regclass, jsonb, text)', E'digest b26c0795475cb64a9ea0d2ce7fd3938a')
-('routine', 'acs_private.policy_statements', '(regclass, jsonb, text)', E'digest 1e5646bac84120549af0c70280ff9cbd')
+('routine', 'acs_private.policy_statements', '(regclass, jsonb, text)', E'digest 22e7a8171358d810636d057aee6ead2d')
 ('routine', 'acs_private.policy_test', '(jsonb, text)', E'CREATE OR REPLACE FUNCTION acs_private.policy_test(col jsonb, action text)\n RETURNS text[]\n LANGUAGE sql\n IMMUTABLE\nRETURN ARRAY[CASE WHEN (col ? ''inside''::text) THEN ''row''::text ELSE (col ->> ''holds''::text) END, COALESCE((col ->> action), ''''::text), COALESCE((col ->> ''kind''::text), ''''::text)]\n')
 ('routine', 'acs_private.present_seal', '(regclass)', E'digest e8dfa18ba9f82fff767810972c18a4a0')
 ('routine', 'acs_private.privilege_term', '(bigint, bigint, text, bigint[])', E'digest 124a09052ac118de37e4523be9092e68')
@@ -12318,7 +12318,7 @@ $lines$, '\r?\n');
 ('routine', 'acs_private.refuse_key', '(text, text)', E'CREATE OR REPLACE FUNCTION acs_private.refuse_key(kind text, key text)\n RETURNS boolean\n LANGUAGE sql\nRETURN acs_private.fail(''23505''::text, format(''the key %L cannot pass from one %s to another while rows may still refer to it''::text, key, kind), ''Update the row that has it, choose another key, or reuse this one in a later transaction.''::text)\n')
 ('routine', 'acs_private.refuse_stand_in', '(bigint, text)', E'digest a987aa052710b662ff21b85654174367')
 ('routine', 'acs_private.rekey_parties', '(jsonb, jsonb, jsonb)', E'digest 9c715e80ebc269b2cd524ec3e7958623')
-('routine', 'acs_private.removal_statements', '(regclass)', E'digest d8d328e42bc980ad57b32ad49cab071c')
+('routine', 'acs_private.removal_statements', '(regclass)', E'digest af2bf3eb91a5dfe0a9681f99d99e8fd0')
 ('routine', 'acs_private.remove_row_projects', '(regclass, jsonb, text[])', E'digest 6e88a1c3627658a2032157aafc2caafa')
 ('routine', 'acs_private.repair_place', '(bigint, bigint)', E'digest f4f6951648b0c3cb96216d6d711b36a3')
 ('routine', 'acs_private.replication_problems', '(regclass[])', E'digest 161987dddf611a3caa0256e3d7b4b260')
@@ -12626,7 +12626,7 @@ $lines$, '\r?\n');
 ('view', 'acs_private.project_shape', '', E'CREATE OR REPLACE VIEW acs_private.project_shape AS SELECT (max(COALESCE(parent_id, wall_group_id, (cardinality(caps))::bigint)) IS NOT NULL) AS tree_p\n   FROM acs.projects p;')
 ('view', 'acs_private.project_walls', '', E'CREATE OR REPLACE VIEW acs_private.project_walls AS SELECT c.project_id,\n    w.group_id,\n    w.mark\n   FROM acs_private.project_closure c,\n    LATERAL UNNEST(c.wall_ids, c.wall_marks) w(group_id, mark)\n  WHERE (c.source_id = c.project_id);')
 ('view', 'acs_private.protect_calls', '', E'CREATE OR REPLACE VIEW acs_private.protect_calls AS SELECT table_name,\n        CASE\n            WHEN (rule ? ''projects''::text) THEN ''protect_as_projects''::text\n            ELSE ''protect''::text\n        END AS function_name,\n    ( SELECT jsonb_object_agg(a.name, a.value) AS jsonb_object_agg\n           FROM ( SELECT n.name,\n                        CASE\n                            WHEN (n.name ~ ''_rights$''::text) THEN to_jsonb((min((e.value #>> ''{}''::text[])))::integer)\n                            WHEN (count(DISTINCT e.value) = 1) THEN (jsonb_agg(e.value) -> 0)\n                            ELSE jsonb_agg(e.value ORDER BY c.n)\n                        END AS jsonb_agg\n                   FROM jsonb_array_elements((t.rule -> ''columns''::text)) WITH ORDINALITY c(col, n),\n                    LATERAL jsonb_each((c.col - ''holds''::text)) e(key, value),\n                    LATERAL ( SELECT (c.col ->> ''holds''::text) AS "?column?") h(holds),\n                    LATERAL ( SELECT\n                                CASE\n                                    WHEN (e.key = ''name''::text) THEN (h.holds || ''_column''::text)\n                                    WHEN (e.key = ''kind''::text) THEN\n                                    CASE h.holds\nWHEN ''key''::text THEN ''kind''::text\nWHEN ''owner''::text THEN ''owner_issuer''::text\nELSE (h.holds || ''_kind''::text)\n                                    END\n                                    WHEN (h.holds = ANY (ARRAY[''group''::text, ''item''::text])) THEN (e.key || ''_rights''::text)\n                                    ELSE (e.key || ''_privilege''::text)\n                                END AS "case") n(name)\n                  WHERE (h.holds <> ''cap''::text)\n                  GROUP BY n.name\n                 HAVING ((n.name !~ ''_rights$''::text) OR (count(DISTINCT e.value) = 1))\n                UNION ALL\n                 SELECT ''cap_columns''::text,\n                    jsonb_object_agg((c.c ->> ''name''::text), (c.c -> ''cap''::text)) AS jsonb_object_agg\n                   FROM jsonb_path_query(t.rule, ''$."columns"[*]?(@."holds" == "cap")''::jsonpath) c(c)\n                 HAVING (count(*) > 0)\n                UNION ALL\n                 SELECT ''strict_writes''::text,\n                    ''false''::jsonb\n                  WHERE ((t.rule @> ''{"strict": false}''::jsonb) AND (NOT (t.rule ? ''projects''::text)))\n                UNION ALL\n                 SELECT ''read_by_key''::text,\n                    ''true''::jsonb\n                  WHERE (t.rule ? ''by_key''::text)) a(name, value)) AS arguments,\n    outdated_p\n   FROM acs.protected_tables t\n  WHERE ((rule IS NOT NULL) AND (NOT (EXISTS ( SELECT\n           FROM (pg_inherits i\n             JOIN acs.protected_tables p ON (((p.table_name)::oid = i.inhparent)))\n          WHERE ((i.inhrelid = (t.table_name)::oid) AND ((p.rule = t.rule) OR (pg_partition_root((i.inhrelid)::regclass) IS NOT NULL)))))));')
-('view', 'acs_private.protected_oids', '', E'CREATE OR REPLACE VIEW acs_private.protected_oids AS SELECT p.polrelid AS table_oid\n   FROM pg_policy p\n  WHERE (p.polname ~ ''^partygraph_(base|select|insert|update|delete|speed)$''::text)\nUNION\n SELECT t.tgrelid AS table_oid\n   FROM pg_trigger t\n  WHERE (t.tgname = ''partygraph_rule''::name);')
+('view', 'acs_private.protected_oids', '', E'CREATE OR REPLACE VIEW acs_private.protected_oids AS SELECT p.polrelid AS table_oid\n   FROM pg_policy p\n  WHERE (p.polname ~ ''^partygraph_(base|select|insert|update|delete|for_speed)$''::text)\nUNION\n SELECT t.tgrelid AS table_oid\n   FROM pg_trigger t\n  WHERE (t.tgname = ''partygraph_rule''::name);')
 ('view', 'acs_private.removals', '', E'CREATE OR REPLACE VIEW acs_private.removals AS SELECT subject,\n    project_id,\n    COALESCE((old_values ->> ''parent_id''::text), split_part(COALESCE((old_values ->> ''child_privilege''::text), (old_values ->> ''privilege''::text)), ''/''::text, 1)) AS home\n   FROM acs_private.audit_entries e\n  WHERE ((action = ''delete''::text) AND (subject = ANY (ARRAY[''project''::text, ''grant''::text, ''privilege inclusion''::text])));')
 ('view', 'acs_private.schema_version', '', E'CREATE OR REPLACE VIEW acs_private.schema_version AS SELECT column1 AS migration_id\n   FROM (VALUES (''partygraph_0003''::text)) "*VALUES*";')
 ('view', 'acs_private.stand_ins', '', E'CREATE OR REPLACE VIEW acs_private.stand_ins AS SELECT user_id,\n    stand_in,\n    stand_in_until,\n    made_by\n   FROM acs.users u\n  WHERE (stand_in IS NOT NULL);')
@@ -14537,7 +14537,7 @@ COMMENT ON function acs.row_admits_p(pg_catalog.text[],pg_catalog.text[]) IS 'Fo
 any of a row''s projects, so that another of its columns may let her in. There is a test for each value.
 Without a value: whether she is no link and, unless tests is null, under no scope.';
 
-COMMENT ON function acs.policy_scan(pg_catalog.text,pg_catalog.text[],pg_catalog.regclass) IS 'For the policy partygraph_speed: notes whether a query finds its rows by index, and says whether it must
+COMMENT ON function acs.policy_scan(pg_catalog.text,pg_catalog.text[],pg_catalog.regclass) IS 'For the policy partygraph_for_speed: notes whether a query finds its rows by index, and says whether it must
 read them all even so. target makes no difference. To write such calls, use acs.policy_condition.';
 
 COMMENT ON function acs.protect(pg_catalog.regclass,pg_catalog.text,pg_catalog.text,pg_catalog.text,pg_catalog.text,pg_catalog.text,pg_catalog.text,integer,integer,integer,integer,boolean,pg_catalog.text,pg_catalog.text,integer,pg_catalog.text,integer,pg_catalog.text,boolean,pg_catalog.text) IS 'Puts row security on a table that the caller owns, its partitions and its children, in place of an

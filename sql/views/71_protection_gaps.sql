@@ -6,7 +6,7 @@ where p.pronamespace = to_regnamespace('acs')
 
 create or replace view acs_private.protected_oids (table_oid) as
 select p.polrelid from pg_catalog.pg_policy p
-where p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
+where p.polname ~ '^partygraph_(base|select|insert|update|delete|for_speed)$'
 union
 select t.tgrelid from pg_catalog.pg_trigger t where t.tgname = 'partygraph_rule';
 

@@ -16,7 +16,7 @@ def other(conn, acs, co):
     acs.project.share(other, co.dan, 30)
     conn.execute(
         f"""create table docs (id int, team bigint not null, project bigint, folder int);
-            insert into docs select -n, -n, -n, mod(n, 5) from generate_series(1, 20000) n;
+            insert into docs select -n, -n, -n, mod(n, 2) from generate_series(1, 20000) n;
             insert into docs values (1, -1, {co.site}, 1), (2, -1, {other}, 1);
             create index on docs (team, folder); create index on docs (project);
             create table folders as select 1 as id; analyze docs, folders"""
@@ -31,7 +31,7 @@ def test_a_user_is_not_given_the_list_of_the_one_before(conn, acs, co, other):
         for user, rows in [(co.ann, [1]), (co.dan, [2]), (acs.system_id(), None), (co.ann, [1])]:
             with acs.as_user(user):
                 [(found,)] = conn.execute(CORRELATED)
-            assert found == rows if rows else len(found) == 4002
+            assert found == rows if rows else len(found) == 10002
 
 
 def test_nor_her_own_from_before_a_share(conn, connect, acs, co, other):
@@ -77,8 +77,8 @@ def test_the_policy_for_speed_says_so_and_can_be_dropped(conn, acs, co, other):
 
     before = list(answers())
     comments = "select polname, obj_description(oid, 'pg_policy') from pg_policy"
-    assert "changes no answer" in dict(conn.execute(comments).fetchall())["partygraph_speed"]
-    conn.execute("drop policy partygraph_speed on docs")
+    assert "changes no answer" in dict(conn.execute(comments).fetchall())["partygraph_for_speed"]
+    conn.execute("drop policy partygraph_for_speed on docs")
     assert list(answers()) == before
     assert conn.execute("table acs.protection_gaps").fetchall() == []
 

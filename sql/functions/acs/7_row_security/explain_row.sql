@@ -74,7 +74,7 @@ begin
                              case when c.command = 'w' then pg_get_expr(p.polwithcheck, target) end) as condition
             from pg_class t, pg_policy p, unnest(array['r', v_command]::"char"[]) c (command)
             where t.oid = target and t.relrowsecurity and p.polrelid = target and p.polcmd in (c.command, '*')
-              and p.polname <> 'partygraph_speed'
+              and p.polname <> 'partygraph_for_speed'
               and exists (select from unnest(p.polroles) r (oid) where r.oid = 0 or pg_has_role(r.oid, 'usage'))
         loop
             execute format('select (%s) from (select $1 as ctid) partygraph, unnest(array[$2::%s]) %I',

@@ -128,5 +128,5 @@ end;
 $$;
 
 comment on function acs.policy_scan is
-'For the policy partygraph_speed: notes whether a query finds its rows by index, and says whether it must
+'For the policy partygraph_for_speed: notes whether a query finds its rows by index, and says whether it must
 read them all even so. target makes no difference. To write such calls, use acs.policy_condition.';

@@ -21,7 +21,7 @@
 -- cascades       each one's last trigger        the tables of rows that are projects whose DELETE is a cascade
 -- following      catch_up returns               "on"; what followed tables give is being changed
 -- postponed      catch_up starts                how many changes to followed tables are waiting
--- by_index       the policy's next key          "on" while an index scan computes partygraph_speed's keys
+-- by_index       the policy's next key          "on" while an index scan computes partygraph_for_speed's keys
 -- scan_*         the next scan with that test   how far a policy has probed, or "all" for its list
 -- left_*         the transaction ends           where the row last deleted from a partition was
 -- rule_of        one call by acs.apply_model    the table whose rule acs.protect_again is only to return

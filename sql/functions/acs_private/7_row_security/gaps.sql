@@ -42,7 +42,7 @@ begin
                                   pg_get_expr(p.polwithcheck, target))
                  from pg_policy p
                  where p.polrelid = target and p.polpermissive = permissive_p
-                   and p.polname !~ '^partygraph_(base|select|insert|update|delete|speed)$');
+                   and p.polname !~ '^partygraph_(base|select|insert|update|delete|for_speed)$');
 end;
 $$;
 

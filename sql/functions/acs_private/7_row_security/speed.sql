@@ -1,4 +1,4 @@
--- The policy partygraph_speed decides nothing. It is true of at least the rows that the user may read, in
+-- The policy partygraph_for_speed decides nothing. It is true of at least the rows that the user may read, in
 -- a form that indexes can serve, so that a query with no selective WHERE need not read the whole table.
 --
 -- Her lists alone would do that, but would be made even to fetch one row by its key. So the policy is one
@@ -15,6 +15,9 @@
 -- which empties the range, and the lists find the rows. Otherwise, and for the system identity, the
 -- range takes every row. In whatever order the keys are computed, either the range or the lists hold
 -- all her rows.
+--
+-- Its name sorts before partygraph_select, so PostgreSQL applies it first. Applied second, not all of it
+-- may be used as index keys on version 15.
 --
 -- The range has one end, so the planner expects a third of the rows, and reads a page in the order asked
 -- for. With two ends it expects one in 200, next to none from a join, and sorts all that she has.

@@ -10,7 +10,7 @@ begin
         from acs_private.protection_triggers t where t.tgrelid = target and t.tgparentid = 0
         union all
         select format('drop policy %I on %s', p.polname, target) from pg_policy p
-        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|speed)$'
+        where p.polrelid = target and p.polname ~ '^partygraph_(base|select|insert|update|delete|for_speed)$'
         order by 1);
 end;
 $$;
@@ -56,8 +56,8 @@ begin
         format(v_create || 'using (%3$s)', 'delete', target,
                acs_private.row_check(target, v_own, 'delete', v_by_key_p))
     ] || case when v_reach is not null then array[
-        format('create policy partygraph_speed on %s as restrictive for select using (%s)', target, v_reach),
-        format('comment on policy partygraph_speed on %s is %L', target,
+        format('create policy partygraph_for_speed on %s as restrictive for select using (%s)', target, v_reach),
+        format('comment on policy partygraph_for_speed on %s is %L', target,
                'Only for speed: it lets indexes find the rows that partygraph_select allows. '
                'Dropping it changes no answer.')] end;
 end;
